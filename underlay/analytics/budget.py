@@ -12,6 +12,10 @@ Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
 
 
+class OutOfBudget(Exception):
+    """Unwinds a search that has used up its time, steps or memory. Whoever began it reports what was settled."""
+
+
 class ChunkRunner(Protocol):
     """Runs `work(shared, chunk)` for every chunk, anywhere and in any order, and returns the results in order.
 
@@ -53,6 +57,11 @@ class Budget:
 
     def expired(self) -> bool:
         return time.time() >= self.deadline
+
+    def check(self) -> None:
+        """Raise `OutOfBudget` if the time is up."""
+        if time.time() >= self.deadline:
+            raise OutOfBudget("time is up")
 
 
 UNLIMITED = Budget()
