@@ -20,7 +20,7 @@ from underlay.analytics.budget import Budget
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.network import Network
-from underlay.analytics.routing.disjoint import diverse_pair
+from underlay.analytics.routing.diverse.pair import diverse_pair
 from underlay.analytics.solver import solve
 from underlay.inventory.conversion import network_from_rows, rows_from_tables
 from underlay.loaders.merge import merge

@@ -24,9 +24,9 @@ from benchmarks.plants import plant, with_overlay
 from benchmarks.scripts import ScriptRun, run_script
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.model import FailureModel
+from underlay.analytics.layer_reliability.intervals import share_interval
+from underlay.analytics.layer_reliability.probability import layer_reliability, uniform
 from underlay.analytics.network import Network
-from underlay.analytics.reliability.intervals import share_interval
-from underlay.analytics.reliability.probability import layer_reliability, uniform
 
 NETGRAPH, GNPY = "0.24.1", "3.0.1"
 OUR_PYTHON = Path(sys.executable)

@@ -25,13 +25,13 @@ from underlay.analytics.budget import Budget
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.network import Lightpath, Network, RiskGroup, RiskMember, Supply, SupplyNode
-from underlay.analytics.pathsets.survivable import survivable_set
 from underlay.analytics.planning.supplies.plan import Method, plan_supplies
 from underlay.analytics.planning.supplies.problem import Limits
 from underlay.analytics.power.connectivity import answer
 from underlay.analytics.power.connectivity.topology import layer_topology
 from underlay.analytics.power.grid import Grid
 from underlay.analytics.power.nearest import nearest_feeds
+from underlay.analytics.routing.survivable.survivable import survivable_set
 
 INSTANCES = 10
 PUBLISHED_TABLE_I = {0.1: "4.8 / 4.7 of 4.8", 0.2: "10.2 / 10.0 of 10.8"}

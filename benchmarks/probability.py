@@ -10,16 +10,16 @@ from dataclasses import replace
 
 from benchmarks.harness import figure, table, timed
 from benchmarks.supplied_backbone import backbone, with_circular_groups
+from underlay.analytics.availability import events
+from underlay.analytics.availability.causes import Causes
+from underlay.analytics.availability.evaluate import Probability, failure_probability
+from underlay.analytics.availability.sampling import Accuracy
+from underlay.analytics.availability.services import AvailabilityEvaluator
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.failure.model import RISK_KINDS, FailureModel
 from underlay.analytics.network import Network, Service
-from underlay.analytics.probability import events
-from underlay.analytics.probability.availability import AvailabilityEvaluator
-from underlay.analytics.probability.causes import Causes
-from underlay.analytics.probability.evaluate import Probability, failure_probability
-from underlay.analytics.probability.sampling import Accuracy
-from underlay.analytics.reliable_routing.optimise import RELIABLE_METHODS, most_reliable
-from underlay.analytics.reliable_routing.question import Question, Routes
+from underlay.analytics.routing.reliable.optimise import RELIABLE_METHODS, most_reliable
+from underlay.analytics.routing.reliable.question import Question, Routes
 from underlay.analytics.routing.shortest import disjoint_pair
 
 TOPOLOGY = "sndlib/germany50"

@@ -21,13 +21,13 @@ from benchmarks.harness import Capped, capped, figure, table, timed
 from benchmarks.plants import plant
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.failure.model import FailureModel
+from underlay.analytics.layer_reliability.intervals import Accuracy
+from underlay.analytics.layer_reliability.mixed import SAMPLED_METHODS
+from underlay.analytics.layer_reliability.polynomial import evaluate, failure_polynomial
+from underlay.analytics.layer_reliability.probability import Settings, layer_reliability, uniform
+from underlay.analytics.layer_reliability.reductions import shrink
+from underlay.analytics.layer_reliability.system import layer_circuit
 from underlay.analytics.network import Fiber, Lightpath, Network, Node
-from underlay.analytics.reliability.intervals import Accuracy
-from underlay.analytics.reliability.mixed import SAMPLED_METHODS
-from underlay.analytics.reliability.polynomial import evaluate, failure_polynomial
-from underlay.analytics.reliability.probability import Settings, layer_reliability, uniform
-from underlay.analytics.reliability.shrink import shrink
-from underlay.analytics.reliability.system import layer_circuit
 
 OVERLAYS = 5
 LOOP_STATES = 20_000

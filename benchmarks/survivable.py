@@ -13,14 +13,14 @@ from underlay.analytics.budget import Budget
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import RISK_KINDS, FailureModel
 from underlay.analytics.network import Network
-from underlay.analytics.pathsets.best import measure
-from underlay.analytics.pathsets.census import Census, take_census
-from underlay.analytics.pathsets.choices import Goal, Method
-from underlay.analytics.pathsets.listing import simple_routes
-from underlay.analytics.pathsets.survivable import survivable_set
 from underlay.analytics.routing.limits import OutOfTimeError, RouteLimits
 from underlay.analytics.routing.risks import LayerRisks, PairRisks
 from underlay.analytics.routing.router import Router
+from underlay.analytics.routing.survivable.best import measure
+from underlay.analytics.routing.survivable.census import Census, take_census
+from underlay.analytics.routing.survivable.choices import Goal, Method
+from underlay.analytics.routing.survivable.listing import simple_routes
+from underlay.analytics.routing.survivable.survivable import survivable_set
 
 PAPERS_LIMIT = RouteLimits(links=4)
 TABLE_II = [Method.EXACT, Method.ILP, Method.RANDOM_SWEEP, Method.GREEDY, Method.ROUNDING, Method.EPSILON_NET]

@@ -19,9 +19,9 @@ from benchmarks.plants import plant, with_overlay
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import FailureModel
+from underlay.analytics.layer_reliability.probability import Reliability, Settings, layer_reliability, uniform
 from underlay.analytics.network import Network
-from underlay.analytics.pathsets.census import Census, take_census
-from underlay.analytics.reliability.probability import Reliability, Settings, layer_reliability, uniform
+from underlay.analytics.routing.survivable.census import Census, take_census
 from underlay.inventory.tuning import collect_seldom
 from underlay.inventory.workers import Workers
 from underlay.inventory.workers.cluster import Cluster

@@ -9,8 +9,8 @@ def main(asked: Any) -> None:
     with stage("import"):
         from underlay.analytics.budget import Budget
         from underlay.analytics.failure.model import FailureModel
+        from underlay.analytics.layer_reliability.probability import Settings, layer_reliability
         from underlay.analytics.network import Fiber, Lightpath, Network, Node
-        from underlay.analytics.reliability.probability import Settings, layer_reliability
 
     with stage("set-up"):
         fibers = tuple(Fiber(name, a, z, 1.0, asked["p"]) for name, a, z in asked["fibers"])

@@ -3,7 +3,7 @@ import signal
 import numpy as np
 import pytest
 
-from underlay.analytics.probability.ordering import numbered
+from underlay.analytics.availability.ordering import numbered
 
 
 def test_ctrl_c_in_a_kernel_that_returns_arrays_is_still_ctrl_c():

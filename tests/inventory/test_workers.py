@@ -8,10 +8,10 @@ import pytest
 from distributed import Client
 
 from tests import chunk_work
+from underlay.analytics.availability import services as availability
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.generation.inventory import generated_inventory
-from underlay.analytics.probability import availability
 from underlay.inventory.errors import UnderlayError
 from underlay.inventory.workers import cluster, local
 from underlay.inventory.workers.cluster import Cluster

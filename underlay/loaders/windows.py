@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from underlay.loaders.checks.cells import as_text
-from underlay.loaders.moments import DATE_ORDERS, Written, moment, written, zone_named
 from underlay.loaders.problems import InputError, Problem
 from underlay.loaders.source import Source
 from underlay.loaders.tabular import delimited
 from underlay.loaders.tabular.header import SEARCHED_ROWS
+from underlay.loaders.timestamps import DATE_ORDERS, Written, moment, written, zone_named
 from underlay.loaders.wording import listed
 
 _EDGES = {"start": "start|starts|begin|begins|from", "end": "end|ends|finish|stop|to|until"}

@@ -9,8 +9,9 @@ from underlay.analytics.budget import Budget
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.network import Fiber, Network, Node
-from underlay.analytics.routing import disjoint, flows
-from underlay.analytics.routing.disjoint import diverse_pair
+from underlay.analytics.routing.diverse import flows
+from underlay.analytics.routing.diverse import pair as disjoint
+from underlay.analytics.routing.diverse.pair import diverse_pair
 
 
 def check_against_every_pair(seed):

@@ -3,7 +3,7 @@ import pytest
 from tests.small_networks import ONE_DUCT, THREE_WAYS, with_rows
 from underlay.inventory.notify import webhook
 from underlay.inventory.notify.messages import findings_message
-from underlay.inventory.notify.outlets import Outcome, Outlets
+from underlay.inventory.notify.notifications import Outcome, Outlets
 from underlay.inventory.notify.webhook import Webhook
 from underlay.inventory.store.findings import News
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from ortools.sat.python import cp_model
 
 from underlay.analytics.failure.model import Path
+from underlay.analytics.routing.bidirectional import lightest_route
 from underlay.analytics.routing.limits import KM_SLACK, check_time
-from underlay.analytics.routing.meeting import lightest_route
 from underlay.analytics.routing.router import Router
 
 UNITS_A_KM = 10**6

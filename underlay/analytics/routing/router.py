@@ -5,9 +5,9 @@ from functools import cached_property
 
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.failure.model import NOTHING, Path
+from underlay.analytics.routing.bidirectional import lightest_route, route_or_cut
 from underlay.analytics.routing.labels import LabelSearch
 from underlay.analytics.routing.limits import NO_LIMITS, RouteLimits, check_time
-from underlay.analytics.routing.meeting import lightest_route, route_or_cut
 from underlay.analytics.routing.risks import PairRisks
 
 

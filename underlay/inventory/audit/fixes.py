@@ -9,9 +9,9 @@ from underlay.analytics.budget import Budget
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.network import Network, Route, id_of
+from underlay.analytics.planning.fixes.candidates import leads
 from underlay.analytics.planning.fixes.changes import Change, ChangeKind, Move, NewRoutes, Weakness, changed_network
 from underlay.analytics.planning.fixes.draft import Draft, Trial
-from underlay.analytics.planning.fixes.leads import leads
 from underlay.analytics.planning.fixes.search import Search
 from underlay.inventory.audit.review import Review, review, worsened
 from underlay.inventory.progress import Progress, log

@@ -8,7 +8,7 @@ from underlay.analytics.budget import Budget
 from underlay.analytics.cuts.minimum import minimum_cut
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.failure.sweep import LayerSweep, sweep_layer
-from underlay.analytics.reliability.probability import layer_reliability
+from underlay.analytics.layer_reliability.probability import layer_reliability
 from underlay.inventory.audit.checking import Checking
 from underlay.inventory.finding import Finding
 from underlay.inventory.severity import Severity

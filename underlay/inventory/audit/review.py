@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from underlay.analytics.availability.services import AvailabilityEvaluator
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.sweep import LayerSweep, sweep
 from underlay.analytics.planning.fixes.changes import Flaw
 from underlay.analytics.planning.fixes.weaknesses import Standing
-from underlay.analytics.probability.availability import AvailabilityEvaluator
 from underlay.analytics.whatif.loads import Loads, capacities, loads
 from underlay.inventory.audit.checking import Checking
 from underlay.inventory.audit.run import all_findings

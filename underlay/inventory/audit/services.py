@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from underlay.analytics.availability.services import Availability, AvailabilityEvaluator
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.assumptions import MINUTES_A_YEAR
 from underlay.analytics.network import Service
-from underlay.analytics.pathsets.mend import mend
-from underlay.analytics.probability.availability import Availability, AvailabilityEvaluator
+from underlay.analytics.routing.survivable.mend import mend
 from underlay.inventory.audit.checking import Checking, service_refs, worst_first
 from underlay.inventory.finding import Finding
 from underlay.inventory.progress import Progress

@@ -43,7 +43,7 @@ def audit(
 ) -> None:
     """Find what fails together, in every layer and service."""
     from underlay.inventory.jobs.audit import audit, fails
-    from underlay.inventory.notify.outlets import published_audit
+    from underlay.inventory.notify.notifications import published_audit
 
     answer = published_audit(
         lambda: call.store, lambda: audit(call.store, call.options, report), call.options, metrics, notify

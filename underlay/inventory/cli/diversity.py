@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from underlay.analytics.pathsets.choices import Goal, Method
+from underlay.analytics.routing.survivable.choices import Goal, Method
 from underlay.inventory.cli.app import Call, app, command, route
 from underlay.inventory.cli.output import cell, say, table
 from underlay.inventory.cli.parameters import (

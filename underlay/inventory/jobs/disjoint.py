@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from underlay.analytics.routing.disjoint import DiversePair, diverse_pair
+from underlay.analytics.routing.diverse.pair import DiversePair, diverse_pair
 from underlay.inventory.answer import Answer
 from underlay.inventory.jobs.job import Job
 from underlay.inventory.jobs.routes import Routes, finish_routes, leaves_links_out, route_fields, route_question

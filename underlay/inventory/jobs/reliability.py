@@ -5,10 +5,10 @@ from statistics import fmean
 from typing import Literal
 
 from underlay.analytics.errors import QuestionError
-from underlay.analytics.reliability.exclusive import exclusive_reliability
-from underlay.analytics.reliability.intervals import DEFAULT_ACCURACY, Accuracy
-from underlay.analytics.reliability.polynomial import Polynomial, Table, evaluate, failure_polynomial, variables
-from underlay.analytics.reliability.probability import (
+from underlay.analytics.layer_reliability.exclusive import exclusive_reliability
+from underlay.analytics.layer_reliability.intervals import DEFAULT_ACCURACY, Accuracy
+from underlay.analytics.layer_reliability.polynomial import Polynomial, Table, evaluate, failure_polynomial, variables
+from underlay.analytics.layer_reliability.probability import (
     DEFAULT_SETTINGS,
     Reliability,
     Settings,

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-from underlay.analytics.probability.causes import Causes
-from underlay.analytics.probability.evaluate import failure_probability
-from underlay.analytics.probability.events import independent
-from underlay.analytics.reliable_routing.optimise import most_reliable, most_resilient
-from underlay.analytics.reliable_routing.question import Question
+from underlay.analytics.availability.causes import Causes
+from underlay.analytics.availability.evaluate import failure_probability
+from underlay.analytics.availability.events import independent
+from underlay.analytics.routing.reliable.optimise import most_reliable, most_resilient
+from underlay.analytics.routing.reliable.question import Question
 from underlay.inventory.answer import Answer
 from underlay.inventory.jobs.job import Job
 from underlay.inventory.jobs.route_odds import Odds, chosen_events, odds_fields, odds_summary, smallest_cuts

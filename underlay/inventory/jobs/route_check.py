@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+from underlay.analytics.availability.causes import Causes
+from underlay.analytics.availability.evaluate import failure_probability
+from underlay.analytics.availability.sampling import DEFAULT_ACCURACY, Accuracy
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.model import FailureModel, Path
 from underlay.analytics.failure.pairs import layer_node
 from underlay.analytics.network import PHYSICAL_LAYER
-from underlay.analytics.probability.causes import Causes
-from underlay.analytics.probability.evaluate import failure_probability
-from underlay.analytics.probability.sampling import DEFAULT_ACCURACY, Accuracy
 from underlay.inventory.answer import Answer
 from underlay.inventory.errors import UnderlayError
 from underlay.inventory.jobs.job import Job

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from underlay.analytics.availability import events
+from underlay.analytics.availability.causes import Causes
+from underlay.analytics.availability.evaluate import Probability, bounded
+from underlay.analytics.availability.resilience import Resilience, resilience
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.model import FailureModel, Path
-from underlay.analytics.probability import events
-from underlay.analytics.probability.causes import Causes
-from underlay.analytics.probability.evaluate import Probability, bounded
-from underlay.analytics.probability.resilience import Resilience, resilience
 from underlay.inventory.jobs.job import Job
 from underlay.inventory.jobs.routes import Routes
 from underlay.inventory.store.graph import Properties

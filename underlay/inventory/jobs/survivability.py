@@ -7,7 +7,7 @@ from functools import partial
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import FailureModel
-from underlay.analytics.pathsets.census import Census, take_census
+from underlay.analytics.routing.survivable.census import Census, take_census
 from underlay.inventory.answer import Answer
 from underlay.inventory.jobs.job import Job
 from underlay.inventory.jobs.survivable import route_limits

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from underlay.analytics.errors import QuestionError
-from underlay.analytics.pathsets.choices import Goal, Method
-from underlay.analytics.pathsets.survivable import SurvivableSet, survivable_set
 from underlay.analytics.routing.limits import RouteLimits
+from underlay.analytics.routing.survivable.choices import Goal, Method
+from underlay.analytics.routing.survivable.survivable import SurvivableSet, survivable_set
 from underlay.inventory.answer import Answer
 from underlay.inventory.jobs.job import Job
 from underlay.inventory.jobs.routes import Routes, finish_routes, leaves_links_out, route_fields, route_question

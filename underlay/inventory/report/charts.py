@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from underlay.analytics.budget import Budget
-from underlay.analytics.reliability.probability import Reliability, failure_curve
+from underlay.analytics.layer_reliability.probability import Reliability, failure_curve
 from underlay.inventory.answer import Timing
 from underlay.inventory.report.subject import Subject
 from underlay.inventory.severity import Severity

@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from underlay.inventory.cli.output import LogLines
 from underlay.inventory.errors import UnderlayError
-from underlay.inventory.notify.outlets import Outcome
+from underlay.inventory.notify.notifications import Outcome
 from underlay.inventory.progress import log
 from underlay.inventory.schedule.file import ScheduledJob
 from underlay.inventory.tuning import collect_seldom

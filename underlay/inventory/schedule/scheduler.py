@@ -9,7 +9,7 @@ from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from underlay.inventory.errors import DatabaseUnavailable, UnderlayError
-from underlay.inventory.notify.outlets import Outcome, Outlets
+from underlay.inventory.notify.notifications import Outcome, Outlets
 from underlay.inventory.progress import log
 from underlay.inventory.schedule.file import ScheduledJob
 from underlay.inventory.schedule.process import Stop, raise_stop, run_apart

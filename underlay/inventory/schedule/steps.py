@@ -10,7 +10,7 @@ from underlay.inventory.errors import DatabaseUnavailable, UnderlayError
 from underlay.inventory.jobs.audit import audit
 from underlay.inventory.jobs.load import load
 from underlay.inventory.notify.metrics import audit_samples
-from underlay.inventory.notify.outlets import INTERNAL_ERROR, Outcome, announce
+from underlay.inventory.notify.notifications import INTERNAL_ERROR, Outcome, announce
 from underlay.inventory.options import Options
 from underlay.inventory.report.destination import require_writable
 from underlay.inventory.schedule.file import ScheduledJob

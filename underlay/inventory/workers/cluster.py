@@ -7,7 +7,7 @@ from typing import Any
 from underlay.analytics.budget import Chunk, Result, Shared
 from underlay.inventory.errors import UnderlayError
 from underlay.inventory.progress import Progress, log
-from underlay.inventory.workers.parcel import Parcel, pack, run_packed
+from underlay.inventory.workers.payload import Parcel, pack, run_packed
 
 CONNECT_SECONDS = 5
 WITHOUT_WORKERS_SECONDS = 10.0

@@ -12,7 +12,7 @@ from typing import Any
 from underlay.analytics.budget import Chunk, Result, Shared
 from underlay.inventory.progress import Progress, log
 from underlay.inventory.tuning import collect_seldom
-from underlay.inventory.workers.parcel import Parcel, pack, run_packed
+from underlay.inventory.workers.payload import Parcel, pack, run_packed
 
 WORTH_A_PROCESS_SECONDS = 1.5
 """About what it costs to start one and hand it a network."""

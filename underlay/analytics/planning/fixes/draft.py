@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import chain
 
+from underlay.analytics.availability.services import AvailabilityEvaluator
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.diversity import diversity
 from underlay.analytics.failure.exposure import Exposure
@@ -14,7 +15,6 @@ from underlay.analytics.network import Service
 from underlay.analytics.planning.fixes.changes import Change, Flaw, NewFeed, NewRoutes, Weakness
 from underlay.analytics.planning.fixes.editing import EditedExposure
 from underlay.analytics.planning.fixes.weaknesses import Standing, of_feeds, of_overloads, of_splits
-from underlay.analytics.probability.availability import AvailabilityEvaluator
 from underlay.analytics.routing.limits import check_time
 from underlay.analytics.whatif.incidence import routes_with_ends
 from underlay.analytics.whatif.loads import SLACK_GBPS, Loads, capacities, loads, overloads

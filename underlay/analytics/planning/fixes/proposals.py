@@ -8,13 +8,13 @@ from itertools import islice
 import numpy as np
 
 from underlay.analytics.failure.model import Path
-from underlay.analytics.pathsets.mend import mend
-from underlay.analytics.pathsets.service_layer import real_links, service_layers
 from underlay.analytics.planning.fixes.changes import Change, Move, NewFeed, NewRoutes
 from underlay.analytics.planning.fixes.draft import Draft, Refusal, Trial
 from underlay.analytics.power.flow import Floats
 from underlay.analytics.routing.risks import PairRisks
 from underlay.analytics.routing.router import Router
+from underlay.analytics.routing.survivable.mend import mend
+from underlay.analytics.routing.survivable.service_layer import real_links, service_layers
 
 _DETOURS = 5
 """How often a refused route is sought again, round what it was refused for."""

@@ -5,9 +5,9 @@ from contextlib import suppress
 from heapq import heapify, heappop, heappush
 
 from underlay.analytics.budget import Budget
+from underlay.analytics.planning.fixes.candidates import Lead
 from underlay.analytics.planning.fixes.changes import NewRoutes
 from underlay.analytics.planning.fixes.draft import Draft, Trial
-from underlay.analytics.planning.fixes.leads import Lead
 from underlay.analytics.routing.limits import OutOfTimeError
 
 LEADS_A_CHANGE = 60

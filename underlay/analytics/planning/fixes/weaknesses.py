@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from underlay.analytics.availability.services import Availability
 from underlay.analytics.failure.diversity import Diversity
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import FailureModel
@@ -10,7 +11,6 @@ from underlay.analytics.failure.splits import Splitter
 from underlay.analytics.network import Service
 from underlay.analytics.planning.fixes.changes import Flaw, Weakness
 from underlay.analytics.power.weaknesses import feed_weaknesses
-from underlay.analytics.probability.availability import Availability
 from underlay.analytics.whatif.loads import Overload
 
 

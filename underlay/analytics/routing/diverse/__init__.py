@@ -1,0 +1,1 @@
+"""The pair of routes that shares the fewest risks (SRLG-disjoint routing)."""

@@ -1,0 +1,85 @@
+"""The two routes that share least."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from underlay.analytics.budget import UNLIMITED, Budget
+from underlay.analytics.failure.exposure import Exposure
+from underlay.analytics.failure.layer import Layer
+from underlay.analytics.failure.model import NOTHING, Path
+from underlay.analytics.routing.bidirectional import lightest_route
+from underlay.analytics.routing.diverse.conflicts import branch_on_conflicts
+from underlay.analytics.routing.diverse.flows import FlowSearch
+from underlay.analytics.routing.diverse.sharing import BestPair, PairSharing, Score, score
+from underlay.analytics.routing.limits import OutOfTimeError
+from underlay.analytics.routing.risks import LayerRisks
+from underlay.analytics.routing.router import Corridor, Corridors, Router
+
+SEARCHES_BEFORE_SOLVER = 20_000
+SEARCHES_TO_SHORTEN = 300
+
+
+@dataclass(frozen=True)
+class DiversePair:
+    routes: tuple[Path, ...] = ()
+    """The shorter first; the same route twice where no other shares less; none where the ends are not connected."""
+    shared_risks: frozenset[int] = NOTHING
+    unavoidable_risks: frozenset[int] = NOTHING
+    """Those of the shared risks that are proven to take every route."""
+    shared_links: frozenset[int] = NOTHING
+    length_km: float = 0.0
+    exact: bool = True
+    floor: Score = Score(0, 0, 0.0)  # noqa: RUF009 (immutable)
+    """No pair comes before this in the order of shared risks, shared links and length."""
+
+
+def diverse_pair(exposure: Exposure, layer: Layer, a: int, z: int, budget: Budget = UNLIMITED) -> DiversePair:
+    """The pair with fewest shared risks, then fewest shared links, then least total length.
+
+    NP-hard, so three exact searches take turns, each from the best pair and the bound of the one before: a min-cost
+    flow, branching on shared risks, and CP-SAT. Most pairs end in the first two and never import the solver.
+    """
+    pair = PairSharing(LayerRisks(exposure, layer), a, z)
+    shortest = lightest_route(layer, a, z, pair.km, NOTHING)
+    if shortest is None:
+        return DiversePair()
+    best, router, forced = BestPair(pair, shortest), Router(pair, budget), NOTHING
+    with suppress(OutOfTimeError):
+        widest = Corridor(router, NOTHING, shortest)
+        forced = widest.unavoidable
+        _search(pair, widest, best, SEARCHES_BEFORE_SOLVER)
+        if not best.proven:
+            from underlay.analytics.routing.diverse.pair_program import solve_pair
+
+            solve_pair(router, best, forced)
+    shared = pair.fatal(best.routes)
+    return DiversePair(
+        routes=tuple(sorted(best.routes, key=pair.length)),
+        shared_risks=frozenset(risk for risk in shared if risk >= 0),
+        unavoidable_risks=frozenset(risk for risk in forced if risk >= 0),
+        shared_links=frozenset(~risk for risk in shared if risk < 0),
+        length_km=best.score.km,
+        exact=best.proven,
+        floor=best.floor,
+    )
+
+
+def better_pair(whole: LayerRisks, a: int, z: int, routes: tuple[Path, Path], budget: Budget) -> BestPair:
+    """A pair at least as good as the given one, for a small and fixed amount of work."""
+    pair = PairSharing(whole, a, z)
+    shortest = lightest_route(pair.layer, a, z, pair.km, NOTHING) or routes[0]
+    best = BestPair(pair, shortest)
+    best.offer(*routes)
+    with suppress(OutOfTimeError):
+        _search(pair, Corridor(Router(pair, budget), NOTHING, shortest), best, SEARCHES_TO_SHORTEN)
+    return best
+
+
+def _search(pair: PairSharing, widest: Corridor, best: BestPair, most_searches: int) -> None:
+    router, forced = widest.router, widest.unavoidable
+    best.prove(score(forced, best.floor.km))
+    if other := router.shortest(pair.links_of(widest.risks - forced)):
+        best.offer(widest.route, other)
+    FlowSearch(pair, widest.route, forced).run(best, router.budget)
+    if not best.proven:
+        branch_on_conflicts(Corridors(router.shortest), widest, best, most_searches)

@@ -1,0 +1,98 @@
+"""The least change of routes that lets a service survive every single risk."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from enum import StrEnum
+
+from underlay.analytics.budget import Budget
+from underlay.analytics.failure.exposure import Exposure
+from underlay.analytics.failure.model import NOTHING, Path
+from underlay.analytics.network import Service
+from underlay.analytics.routing.limits import OutOfTimeError
+from underlay.analytics.routing.router import Router
+from underlay.analytics.routing.survivable.best import BestSet
+from underlay.analytics.routing.survivable.building import shortened
+from underlay.analytics.routing.survivable.choices import Goal
+from underlay.analytics.routing.survivable.fewest import fewest_routes
+from underlay.analytics.routing.survivable.service_layer import real_links, service_layers
+
+SEARCHES_A_SERVICE = 1_000
+"""Keeps one hard service from using up the time of thousands."""
+
+
+class MendKind(StrEnum):
+    PROTECTION = "protection"
+    """Keep the working route, and protect it with a new one."""
+    PAIR = "pair"
+    """Replace the routes with two new ones (or one, which no risk takes)."""
+    SET = "set"
+    """Three routes or more."""
+    IMPOSSIBLE = "impossible"
+    """Rerouting cannot help."""
+    UNKNOWN = "unknown"
+    """Only links of unknown risk could help, and they prove nothing."""
+    UNSETTLED = "unsettled"
+    """Time ran out."""
+
+
+@dataclass(frozen=True)
+class Mend:
+    kind: MendKind
+    routes: tuple[Path, ...] = ()
+    """All the routes that the service should have, from its `a`, the working one first. They survive together."""
+    risks: frozenset[int] = NOTHING
+    """Where there are no routes: the risks that each take every route there is (of known risk, under UNKNOWN).
+    Empty if the ends are not connected at all."""
+    exact: bool = True
+    """False where a smaller change was not ruled out."""
+
+
+def mend(exposure: Exposure, service: Service, budget: Budget) -> Mend:
+    """New protection, else a new pair, else a larger set, else why not; on the layers that the service uses now.
+
+    Mostly a few shortest-path runs. What is worked out about a layer is kept for the next service of that `exposure`.
+    """
+    if budget.expired():
+        return Mend(MendKind.UNSETTLED, exact=False)
+    model, layers = exposure.model, service_layers(exposure)
+    routes = [model.path(route) for route in service.routes]
+    a, z = model.node(service.a), model.node(service.z)
+    if a == z or not model.layer_names:
+        return Mend(MendKind.IMPOSSIBLE, risks=exposure.between(a, z).fatal_risks(routes) if routes else NOTHING)
+    working = routes[0] if routes and model.unknown_links.isdisjoint(routes[0]) else None
+    try:
+        found = _on_known_links(Router(layers.pair(a, z, routes, unknown=False), budget), working)
+        if found.kind is MendKind.IMPOSSIBLE and model.unknown_links:
+            router = Router(layers.pair(a, z, routes, unknown=True), budget)
+            if route := router.any_route():
+                certain = router.unavoidable(router.pair.risks(route))
+                return (
+                    Mend(MendKind.IMPOSSIBLE, risks=certain) if certain else Mend(MendKind.UNKNOWN, risks=found.risks)
+                )
+    except OutOfTimeError:
+        return Mend(MendKind.UNSETTLED, exact=False)
+    return found
+
+
+def _on_known_links(router: Router, working: Path | None) -> Mend:
+    pair = router.pair
+    if working:
+        banned = pair.links_of(pair.risks(working))
+        protection = router.shortest(banned.union(working))
+        if not protection and not banned.issuperset(working):
+            protection = router.shortest(banned)  # it may share links that no risk in play takes
+        if protection:
+            return Mend(MendKind.PROTECTION, (working, real_links(protection)))
+    first = router.any_route()
+    if first is None:
+        return Mend(MendKind.IMPOSSIBLE)
+    if parting := router.unavoidable(pair.risks(first)):
+        return Mend(MendKind.IMPOSSIBLE, risks=parting)
+    best = BestSet(pair, Goal.PATHS)
+    with suppress(OutOfTimeError):
+        fewest_routes(router, first, best, most_searches=SEARCHES_A_SERVICE)
+        best.offer(shortened(router, best.routes))
+    if not best.routes:
+        raise OutOfTimeError
+    routes = tuple(map(real_links, best.routes))
+    return Mend(MendKind.PAIR if len(routes) <= 2 else MendKind.SET, routes, exact=best.proven)

@@ -1,0 +1,129 @@
+"""The best set of routes that survives every single risk."""
+
+import time
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from underlay.analytics.budget import UNLIMITED, Budget
+from underlay.analytics.failure.exposure import Exposure
+from underlay.analytics.failure.layer import Layer
+from underlay.analytics.failure.model import NOTHING, Path
+from underlay.analytics.routing.diverse.pair import better_pair
+from underlay.analytics.routing.limits import NO_LIMITS, OutOfTimeError, RouteLimits
+from underlay.analytics.routing.risks import LayerRisks, PairRisks
+from underlay.analytics.routing.router import Router
+from underlay.analytics.routing.survivable import heuristics
+from underlay.analytics.routing.survivable.best import BestSet
+from underlay.analytics.routing.survivable.building import Risky, complete, shortened
+from underlay.analytics.routing.survivable.cheapest import least_cost
+from underlay.analytics.routing.survivable.choices import Goal, Method
+from underlay.analytics.routing.survivable.fewest import fewest_routes
+from underlay.analytics.routing.survivable.listing import list_routes
+from underlay.analytics.routing.survivable.local_search import save_fibers
+
+SECONDS_FOR_A_FIRST_SET = 1.0
+"""Granted even past the time limit, since some set is worth much more than none."""
+
+
+@dataclass(frozen=True)
+class SurvivableSet:
+    routes: tuple[Path, ...] = ()
+    """The shortest first. Any there are survive together."""
+    value: int | None = None
+    lower_bound: int | None = None
+    exact: bool = True
+    """The value is the least there is or, with no routes, there is no set."""
+    parting_risks: frozenset[int] = NOTHING
+    """Where there is no set, the risks that take every route within the limits; none if there is no such route."""
+    out_of_time: bool = False
+
+
+def survivable_set(
+    exposure: Exposure,
+    layer: Layer,
+    a: int,
+    z: int,
+    budget: Budget = UNLIMITED,
+    *,
+    goal: Goal = Goal.PATHS,
+    method: Method = Method.EXACT,
+    limits: RouteLimits = NO_LIMITS,
+) -> SurvivableSet:
+    """A set exists just if no one risk takes every route; finding the best is NP-hard for each goal.
+
+    The problems and all methods but the exact one are from Parandehgheibi, Lee and Modiano, "Survivable path sets".
+    """
+    pair = PairRisks(LayerRisks(exposure, layer), a, z)
+    hurried = Router(
+        pair, replace(budget, deadline=max(budget.deadline, time.time() + SECONDS_FOR_A_FIRST_SET)), limits
+    )
+    try:
+        first = hurried.shortest()
+        if first is None:
+            return SurvivableSet()
+        if parting := hurried.unavoidable(pair.risks(first)):
+            return SurvivableSet(parting_risks=parting)
+        some_set = complete(pair, [first], hurried.shortest)
+    except OutOfTimeError:
+        return SurvivableSet(exact=False, out_of_time=True)
+    best, router = BestSet(pair, goal), Router(pair, budget, limits)
+    with suppress(OutOfTimeError):
+        if goal is not Goal.PATHS:
+            best.prove(router.labels.plant.fibers_to_survive(a, z))
+        elif not hurried.any_route(Risky(pair)):
+            best.prove(2)
+        if method is Method.EXACT:
+            best.offer(some_set)
+            _exactly(router, first, best)
+        else:
+            _from_list(router, method, best)
+    if not best.routes:
+        best.offer(some_set)
+    return SurvivableSet(
+        best.routes, int(best.value), best.floor, best.proven, out_of_time=not best.proven and budget.expired()
+    )
+
+
+def _exactly(router: Router, first: Path, best: BestSet) -> None:
+    pair = router.pair
+    if best.goal is Goal.PATHS:
+        fewest_routes(router, first, best)
+        best.offer(shortened(router, best.routes))
+        if len(best.routes) == 2:
+            shorter = better_pair(pair.whole, pair.a, pair.z, (best.routes[0], best.routes[1]), router.budget).routes
+            if all(router.limits.allow(pair.model, route) for route in shorter):
+                best.offer(shorter)
+    elif best.goal is Goal.COST:
+        least_cost(router, best)
+    else:
+        cheap = BestSet(pair, Goal.COST)
+        cheap.offer(best.routes)
+        try:
+            least_cost(router, cheap, solver=False)
+        finally:
+            best.offer(cheap.routes)
+        save_fibers(router, best)
+        if not best.proven:
+            from underlay.analytics.routing.survivable.fiber_program import solve_fewest_fibers
+
+            solve_fewest_fibers(router, best)
+
+
+def _from_list(router: Router, method: Method, best: BestSet) -> None:
+    routes, budget = list_routes(router), router.budget
+    if method is Method.ILP:
+        from underlay.analytics.routing.survivable.path_program import solve_path_ilp
+
+        solve_path_ilp(routes, best, budget)
+        return
+    if method is Method.ROUNDING:
+        from underlay.analytics.routing.survivable.path_program import relaxed_shares
+
+        chosen = heuristics.rounded(routes, relaxed_shares(routes, best, budget), budget)
+    elif method is Method.EPSILON_NET:
+        chosen = heuristics.epsilon_net(routes, budget)
+    elif method is Method.FEWEST_FIBERS:
+        chosen = heuristics.fewest_fibers(routes, len(router.pair.model.risks), budget)
+    else:
+        chosen = heuristics.greedy(routes, budget, sweep=method is Method.RANDOM_SWEEP)
+    best.offer([each.route for each in chosen])
