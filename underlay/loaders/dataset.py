@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from underlay.loaders.account import Entry
+from underlay.loaders.doubts import Doubt
 from underlay.loaders.problems import Problem
 
 Tables = dict[str, pd.DataFrame]
@@ -31,6 +33,8 @@ class Dataset:
     """The `loaded_from` names that this input speaks for: what pruning may remove."""
     warnings: list[str] = field(default_factory=list)
     """What may well be a mistake in the input, though it can be loaded."""
+    doubts: list[Doubt] = field(default_factory=list)
+    account: list[Entry] = field(default_factory=list)
 
 
 def from_rows(rows: Mapping[str, Iterable[Mapping[str, Any]]]) -> Dataset:
@@ -46,6 +50,8 @@ def combined(parts: Sequence[Dataset]) -> Dataset:
         whole.notes += part.notes
         whole.warnings += part.warnings
         whole.problems += part.problems
+        whole.doubts += part.doubts
+        whole.account += part.account
         for name, frame in part.tables.items():
             frames.setdefault(name, []).append(frame)
     for name, pieces in frames.items():

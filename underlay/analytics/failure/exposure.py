@@ -36,18 +36,18 @@ class Exposure:
             self._risks[thing] = known
         return known
 
-    def between(self, a: int, z: int) -> "PairExposure":
-        return PairExposure(self, a, z)
+    def between(self, *ends: int) -> "PairExposure":
+        return PairExposure(self, *ends)
 
 
 class PairExposure:
-    """Single risks in a question about two nodes, which are held up with their sites."""
+    """Single risks in a question about routes, whose common ends are held up with their sites."""
 
-    def __init__(self, exposure: Exposure, a: int, z: int) -> None:
+    def __init__(self, exposure: Exposure, *ends: int) -> None:
         self._exposure = exposure
         self._model = exposure.model
-        self.held = self._model.held_up(a, z)
-        self.end_risks = exposure.risks(a) | exposure.risks(z)
+        self.held = self._model.held_up(*ends)
+        self.end_risks = NOTHING.union(*map(exposure.risks, ends))
         """Holding the ends up changes what these risks do, and what no other does."""
         self._struck: dict[int, frozenset[int]] = {}
 

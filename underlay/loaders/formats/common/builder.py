@@ -4,11 +4,14 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from underlay.loaders.account import Entry, Use
 from underlay.loaders.dataset import FILE, KEEP, Dataset
+from underlay.loaders.doubts import Doubt
 from underlay.loaders.formats.common.fields import Malformed, Record, first, items, text
 from underlay.loaders.problems import InputError, Problem
 from underlay.loaders.schema import ROUTE_SEPARATOR, TABLES, service_route
@@ -33,6 +36,8 @@ class Builder:
         self._members: set[tuple[str, str]] = set()
         self._counted: dict[tuple[str, str], list[str | None]] = defaultdict(list)
         self._notes: list[str] = []
+        self._doubts: list[Doubt] = []
+        self._account: dict[Entry, None] = {}
 
     @contextmanager
     def reading(self, file: str, scope: str) -> Iterator[None]:
@@ -126,12 +131,19 @@ class Builder:
     def note(self, message: str) -> None:
         self._notes.append(f"{self.file}: {message}")
 
+    def doubt(self, doubt: Doubt) -> None:
+        self._doubts.append(replace(doubt, file=doubt.file or self.file))
+
+    def account(self, field: str, use: Use, detail: str) -> None:
+        """Say what became of one of the file's fields."""
+        self._account[Entry(use, detail, self.file, column=field)] = None
+
     def dataset(self, if_empty: str = "holds no nodes or links") -> Dataset:
         if not self._rows:
             raise InputError(Problem(if_empty, self.file))
         tables = {name: _frame(self._rows[name]) for name in TABLES if name in self._rows}
         counts = [f"{file}: {what}: {_tally(examples)}" for (file, what), examples in self._counted.items()]
-        return Dataset(tables, self._notes + counts)
+        return Dataset(tables, self._notes + counts, doubts=self._doubts, account=list(self._account))
 
 
 def route_cells(routes: Sequence[Sequence[str]]) -> dict[str, str]:

@@ -1,0 +1,54 @@
+"""What an audit writes back: its run's summary, and figures on the things."""
+
+from collections import Counter, defaultdict
+
+from underlay.inventory.audit.checking import Checking
+from underlay.inventory.audit.run import Audit
+from underlay.inventory.severity import Severity
+from underlay.inventory.store.graph import Properties
+
+
+def run_summary(found: Audit, whole: bool) -> Properties:
+    severities = Counter(finding.severity for finding in found.findings)
+    services = found.services.values()
+    return {
+        "whole": whole,
+        "exact": found.exact,
+        "findings": len(found.findings),
+        **{f"findings_{severity}": severities[severity] for severity in Severity},
+        "findings_new": sum(finding.status == "new" for finding in found.findings),
+        "findings_resolved": len(found.resolved),
+        "services": len(services),
+        "services_diverse": sum(service.diverse is True for service in services),
+        "downtime_minutes_per_year": sum(service.downtime_minutes_per_year or 0.0 for service in services),
+    }
+
+
+def element_figures(checking: Checking, found: Audit, revision: int) -> dict[str, dict[str, Properties]]:
+    model = checking.model
+    figures: dict[str, dict[str, Properties]] = defaultdict(dict)
+    splits = defaultdict(list)
+    for name, layer in found.layers.items():
+        figures["layer"][name] = {**vars(layer), "audit_revision": revision}
+        for risk in layer.splitting_risks:
+            splits[risk].append(name)
+    for thing in model.risks:
+        figures[model.kind(thing)][model.id(thing)] = {
+            "services_lost": len(checking.lost_to.get(thing, ())),
+            "splits_layers": splits.get(model.refs[thing], []),
+            "audit_revision": revision,
+        }
+    for key, service in found.services.items():
+        figures["service"][key] = {
+            "diverse": service.diverse,
+            "fatal_risks": service.fatal_risks,
+            "unknown_links": service.unknown_links or None,
+            "mend": service.mend and service.mend.kind,
+            "unavailability": service.unavailability,
+            "unavailability_exact": service.exact,
+            "unavailability_if_independent": service.unavailability_if_independent,
+            "unavailability_risks": list(service.unavailability_risks or ()) or None,
+            "downtime_minutes_per_year": service.downtime_minutes_per_year,
+            "audit_revision": revision,
+        }
+    return figures
