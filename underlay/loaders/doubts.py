@@ -1,6 +1,13 @@
 """What an input left unclear, where that could hide a shared risk."""
 
+import json
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
+
+from underlay.loaders.problems import InputError, Problem
+
+_OR_DELETE = ", then delete this row of the exported doubts"
 
 
 @dataclass(frozen=True)
@@ -22,3 +29,40 @@ class Doubt:
     row: int | None = None
     column: str | None = None
     value: str | None = None
+    missing: str | None = None
+    """What a later file can supply to settle it: one of our columns, a kind of risk group, or `srlg` for any kind."""
+
+
+HEADER = ("doubt", "cause", "settle", "about", "may_be_one", "column", "value", "missing")
+"""Of the table in which an export carries the doubts along."""
+
+
+def message_of(doubt: Mapping[str, Any]) -> str:
+    """The place and the cause, from a doubt's fields."""
+    return str(Problem(doubt.get("cause", ""), *map(doubt.get, ("file", "row", "column", "value"))))
+
+
+def to_cells(doubt: Mapping[str, Any]) -> list[str | None]:
+    about, may_be_one = json.dumps(doubt["about"], ensure_ascii=False), "yes" if doubt["may_be_one"] else None
+    return [doubt["kind"], doubt["cause"], doubt["settle"], about, may_be_one, *map(doubt.get, HEADER[5:])]
+
+
+def from_cells(rows: Iterable[Sequence[str | None]], file: str) -> list[Doubt]:
+    """The doubts in the rows below HEADER."""
+    doubts = []
+    for number, row in enumerate(rows, 2):
+        if not any(row):
+            continue
+        kind, cause, settle, about, may_be_one, column, value, missing = (
+            cell or None for cell in [*row, *[None] * len(HEADER)][: len(HEADER)]
+        )
+        try:
+            refs = json.loads(about or "[]")
+        except (ValueError, RecursionError):
+            refs = None
+        if not isinstance(refs, list) or not all(isinstance(ref, str) for ref in refs):
+            raise InputError(Problem("is no list of references", file, number, "about", about, 'write ["fiber:F1"]'))
+        settle = f"{(settle or '').removesuffix(_OR_DELETE)}{_OR_DELETE}"
+        place = (file, number, column, value)
+        doubts.append(Doubt(kind or "doubt", cause or "", settle, tuple(refs), bool(may_be_one), *place, missing))
+    return doubts
