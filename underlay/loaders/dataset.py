@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -16,9 +16,36 @@ FILE = "\0file"
 ROW = "\0row"
 """Columns that say where a row stood, for error messages. No header can clash with them, and they are not stored."""
 DECLARES_GROUP = "\0declares"
-"""A column of risk_members, set where `group` is a list of groups that need no row of their own."""
+"""A column of risk_members, set where `group` is a list of groups that need no row of their own.
+
+It holds the kind of those groups, or NO_KIND.
+"""
+NO_KIND = "yes"
+HEADING = "\0heading"
+"""A column of risk_members: the heading that such a list stood under."""
+PLACE = "\0place"
+"""A column of nodes: where equipment stands, which need not be a node yet."""
+CIRCUIT = "\0circuit"
+"""A column of lightpaths, set in the rows of a sheet of leased circuits."""
 KEEP = "\0keep"
 """A cell that says nothing, as when its row's file lacks a column that another file has. The stored value stays."""
+
+
+class Unexplained(NamedTuple):
+    """A column that is kept as a property, and whose values `merge` searches for signs of a shared risk."""
+
+    table: str
+    column: str
+    file: str
+    use: str
+    """As in `roles.Role`."""
+
+
+class Unread(NamedTuple):
+    """A file or sheet that holds none of the tables, which `merge` searches for the network's ids."""
+
+    file: str
+    rows: Sequence[Sequence[Any]]
 
 
 @dataclass
@@ -35,6 +62,8 @@ class Dataset:
     """What may well be a mistake in the input, though it can be loaded."""
     doubts: list[Doubt] = field(default_factory=list)
     account: list[Entry] = field(default_factory=list)
+    unexplained: list[Unexplained] = field(default_factory=list)
+    unread: list[Unread] = field(default_factory=list)
 
 
 def from_rows(rows: Mapping[str, Iterable[Mapping[str, Any]]]) -> Dataset:
@@ -52,6 +81,8 @@ def combined(parts: Sequence[Dataset]) -> Dataset:
         whole.problems += part.problems
         whole.doubts += part.doubts
         whole.account += part.account
+        whole.unexplained += part.unexplained
+        whole.unread += part.unread
         for name, frame in part.tables.items():
             frames.setdefault(name, []).append(frame)
     for name, pieces in frames.items():

@@ -6,7 +6,9 @@ from underlay.loaders import provenance
 from underlay.loaders.checks import structure
 from underlay.loaders.checks.cells import clean
 from underlay.loaders.checks.geometry import check_geometry
-from underlay.loaders.checks.lists import declare_groups, spread_lists
+from underlay.loaders.checks.groups import declare_groups
+from underlay.loaders.checks.lists import resolve_partners, spread_lists
+from underlay.loaders.checks.nesting import check_nesting
 from underlay.loaders.checks.overlay import overlay
 from underlay.loaders.checks.references import Directory, resolve
 from underlay.loaders.checks.routes import RouteChecker
@@ -39,20 +41,22 @@ def merge(
     log.problems += [Problem(f"{name!r} is not one of the tables") for name in incoming.tables if name not in TABLES]
     stored = {name: Rows.of(table, None if replace else current.get(name)) for name, table in TABLES.items()}
     new = {name: clean(Rows.of(table, incoming.tables.get(name)), log) for name, table in TABLES.items()}
-    new["risk_members"] = declare_groups(new["risk_members"], new["risk_groups"], stored["risk_groups"], log)
+    removed = {name: set(map(tuple, (remove or {}).get(name, ()))) for name in TABLES}
+    removed["risk_members"] |= declare_groups(new, stored, log)
     pruned = _scopes(incoming, new, stored, log) if prune and not replace else ()
 
     def laid_over(name: str) -> Rows:
-        return overlay(stored[name], new[name], log, set(map(tuple, (remove or {}).get(name, ()))), pruned)
+        return overlay(stored[name], new[name], log, removed[name], pruned)
 
     result = {name: laid_over(name) for name, table in TABLES.items() if table.kind}
     directory = Directory(result)
     for rows in result.values():
         for column in _references(rows.table):
             resolve(rows, column, directory, log)
+        resolve_partners(rows, directory)
     # A relationship's key is its references, so these are resolved before rows are matched.
     for name in [name for name, table in TABLES.items() if not table.kind]:
-        new[name] = spread_lists(new[name], directory)
+        new[name] = spread_lists(new[name], directory, log)
         new[name].given = {column: set(range(new[name].size)) for column in TABLES[name].key}
         new[name] = _resolved(new[name], directory, log)
         result[name] = _resolved(_without_orphans(laid_over(name), directory, log), directory, log)
@@ -61,6 +65,7 @@ def merge(
     if log.problems:
         raise InputError(_in_order(log.problems))
     incoming.notes += [note for note in log.notes if note not in incoming.notes]
+    incoming.doubts[:] = dict.fromkeys([*incoming.doubts, *log.doubts])
     return {name: result[name].frame() for name in TABLES}
 
 
@@ -107,6 +112,7 @@ def _check_whole(tables: Mapping[str, Rows], directory: Directory, log: Dataset)
     routes.check(tables["services"])
     structure.check_layers(tables["lightpaths"], log)
     structure.check_supplies(tables["supplies"], log)
+    check_nesting(tables, log)
     for name in ("fibers", "lightpaths", "power_lines", "services"):
         structure.note_loops(tables[name], log)
 

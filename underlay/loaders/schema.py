@@ -3,6 +3,8 @@
 In a *checked* table `a`, `z`, `site` and `group` hold bare ids; `member`, `supplier` and `consumer` hold full
 references (`fiber:F1`); a route holds full references joined by `|`, in order from `a` to `z`; and defaults are
 filled in. Number columns are floats, every other column is text, and a blank cell is whatever `pandas.isna` accepts.
+`status`, `provider` and `parent` are as written. `diverse_from` holds full references joined by `|`, beside any text
+that names nothing in the network.
 """
 
 import re
@@ -27,6 +29,8 @@ class Column:
     """The kinds of thing that a reference, or a hop of a route, may name."""
     least: float | None = None
     most: float | None = None
+    sparse: bool = False
+    """Left out of a checked table, and so of an export, where no row has it."""
 
     @property
     def numeric(self) -> bool:
@@ -88,25 +92,42 @@ def _relationships(name: str, *columns: Column) -> Table:
 _ENDS = (_reference("a", "node"), _reference("z", "node"))
 _POSITION = (Column("lat", "number", least=-90, most=90), Column("lon", "number", least=-180, most=180))
 _FAILURE = _probability("failure_probability")
+_STATUS, _DIVERSE_FROM = Column("status", sparse=True), Column("diverse_from", sparse=True)
 
 TABLES: dict[str, Table] = {
     table.name: table
     for table in (
         _elements(
-            "nodes", "node", Column("name"), *_POSITION, Column("site", "reference", refers_to=("node",)), _FAILURE
+            "nodes",
+            "node",
+            Column("name"),
+            *_POSITION,
+            Column("site", "reference", refers_to=("node",)),
+            _FAILURE,
+            _STATUS,
         ),
-        _elements("fibers", "fiber", *_ENDS, _amount("length_km"), _FAILURE, Column("geometry")),
+        _elements("fibers", "fiber", *_ENDS, _amount("length_km"), _FAILURE, Column("geometry"), _STATUS),
         _elements(
-            "lightpaths", "lightpath", *_ENDS, _route("route"), Column("layer", default="ip"), _amount("capacity_gbps")
+            "lightpaths",
+            "lightpath",
+            *_ENDS,
+            _route("route"),
+            Column("layer", default="ip"),
+            _amount("capacity_gbps"),
+            _STATUS,
+            Column("provider", sparse=True),
+            _DIVERSE_FROM,
         ),
-        _elements("risk_groups", "group", Column("kind"), _probability("probability")),
+        _elements("risk_groups", "group", Column("kind"), _probability("probability"), Column("parent", sparse=True)),
         _relationships(
             "risk_members",
             _reference("group", "group"),
-            _reference("member", "fiber", "node", "lightpath", "supply", "line"),
+            _reference("member", "fiber", "node", "lightpath", "supply", "line", "group"),
             _probability("probability", default=1.0),
         ),
-        _elements("supply_nodes", "supply", Column("kind"), *_POSITION, Column("power_mw", "number"), _FAILURE),
+        _elements(
+            "supply_nodes", "supply", Column("kind"), *_POSITION, Column("power_mw", "number"), _FAILURE, _STATUS
+        ),
         _elements(
             "power_lines",
             "line",
@@ -115,6 +136,7 @@ TABLES: dict[str, Table] = {
             Column("reactance", "number"),
             _amount("limit_mw"),
             _FAILURE,
+            _STATUS,
         ),
         _relationships("supplies", _reference("supplier", "supply", "node"), _reference("consumer", "node", "supply")),
         _elements(
@@ -125,6 +147,9 @@ TABLES: dict[str, Table] = {
             _route("protection"),
             _amount("bandwidth_gbps"),
             _probability("availability_target"),
+            _STATUS,
+            _DIVERSE_FROM,
+            Column("protection_group", sparse=True),
         ),
     )
 }

@@ -44,6 +44,8 @@ class ReadOptions:
     """For power lines with no limit; None is the format's default."""
     source: str | None = None
     """What to record in `loaded_from`, instead of the input's own name."""
+    join: bool = False
+    """Whether a map's lines are cut where another line ends on them, or a site lies on them."""
 
 
 @dataclass(eq=False)

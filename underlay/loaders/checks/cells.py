@@ -13,6 +13,8 @@ from underlay.loaders.schema import ROUTE_SEPARATOR, Column
 
 MAX_ID_LENGTH = 1000
 """Neo4j cannot index a key of more than about 8 kB."""
+MAX_NAME_BYTES = 7000
+_INDEXED = {"nodes": "name", "lightpaths": "layer"}
 _INVISIBLE = re.compile(r"^[\s\u200b\u200e\u200f\u2060\ufeff]+|(?<![\s\u200b\u200e\u200f\u2060\ufeff])"
                         r"[\s\u200b\u200e\u200f\u2060\ufeff]+$")  # fmt: skip
 _UNSTORABLE = re.compile("[\0\ud800-\udfff\ufffe\uffff]")
@@ -27,6 +29,7 @@ def clean(rows: Rows, log: Dataset) -> Rows:
         else:
             rows.columns[name] = _texts(rows[name])
     unusable = {at for name in rows.table.key for at in _without_key(rows, name, log)}
+    _check_indexed(rows, log)
     if rows.table.kind in ("fiber", "lightpath"):
         cause = f"a link's id cannot hold {ROUTE_SEPARATOR!r}, which separates the hops of a route"
         log.problems += [
@@ -35,6 +38,14 @@ def clean(rows: Rows, log: Dataset) -> Rows:
             if id_ and ROUTE_SEPARATOR in id_
         ]
     return rows.take([at for at in range(rows.size) if at not in unusable])
+
+
+def _check_indexed(rows: Rows, log: Dataset) -> None:
+    if column := _INDEXED.get(rows.table.name):
+        for at, cell in enumerate(rows.columns.get(column, ())):
+            if cell and len(cell) > MAX_ID_LENGTH and len(cell.encode()) > MAX_NAME_BYTES:
+                cause = f"is longer than the limit of {MAX_NAME_BYTES:,} bytes"
+                log.problems.append(rows.problem(at, column, cell, cause, "shorten it, or move it to another column"))
 
 
 def as_text(cell: Any) -> str | None:
@@ -89,7 +100,8 @@ def _out_of_range(column: Column, number: float) -> tuple[str, str]:
 def _without_key(rows: Rows, column: str, log: Dataset) -> list[int]:
     absent = column not in rows.columns
     cells = rows[column]
-    faulty = [at for at, cell in enumerate(cells) if cell is None or cell == KEEP or len(cell) > MAX_ID_LENGTH]
+    longest = MAX_ID_LENGTH if rows.table.kind else math.inf  # a relationship's cell may be a long list
+    faulty = [at for at, cell in enumerate(cells) if cell is None or cell == KEEP or len(cell) > longest]
     for at in faulty:
         if absent or cells[at] == KEEP:
             log.problems.append(missing_column(rows, at, column))

@@ -1,87 +1,64 @@
-"""Cells that list several things where a relationship has room for one."""
+"""Cells that list several things where there is room for one."""
 
 import re
-from collections import Counter
-from collections.abc import Callable
+from functools import partial
 
 from underlay.loaders.checks.references import Directory
 from underlay.loaders.checks.rows import Rows
-from underlay.loaders.dataset import DECLARES_GROUP, FILE, KEEP, ROW, Dataset
-from underlay.loaders.schema import SOURCE
-from underlay.loaders.wording import counted
+from underlay.loaders.dataset import Dataset
+from underlay.loaders.names import REMARK, is_not_known, is_nothing
+from underlay.loaders.schema import ROUTE_SEPARATOR, Column
 
-_SEPARATOR = re.compile(r"[|,;\n]")
-
-
-def declare_groups(members: Rows, groups: Rows, stored_groups: Rows, log: Dataset) -> Rows:
-    """Give each group of an `srlg` cell a row of its own in `members`, and one in `groups` if it has none."""
-    if DECLARES_GROUP not in members.columns:
-        return members
-    known = {*groups["id"], *stored_groups["id"]}
-    by_name = {name: id_ for rows in (stored_groups, groups) for id_, name in _names(rows)}
-    declares = members[DECLARES_GROUP]
-    members = _spread(
-        members,
-        "group",
-        lambda at, text: [text] if declares[at] == KEEP else _group_ids(text, known, by_name),
-    )
-    declares = members.columns.pop(DECLARES_GROUP)
-    listed_here = set(groups["id"])
-    added: dict[str, dict[str, object]] = {}
-    for at, group in enumerate(members["group"]):
-        if declares[at] != KEEP and group not in listed_here:
-            added.setdefault(group, {"id": group, **{name: members[name][at] for name in (FILE, ROW, SOURCE)}})
-    for name in {*groups.columns, FILE, ROW, SOURCE}:
-        groups[name].extend(row.get(name, KEEP) for row in added.values())
-    groups.size += len(added)
-    if made := len(added.keys() - known):
-        log.notes.append(f"risk_groups: made {counted(made, 'group')} that an srlg column names")
-    return members
+_LIST = r"[|,;\n]"
+_WORDS = rf"{_LIST}|\s(?:and|und|et|[/&+])\s"
+# From the least to the most likely to be part of an id.
+_SEPARATORS = [re.compile(each, re.IGNORECASE) for each in (_LIST, _WORDS, rf"{_WORDS}|[/&+]", rf"{_WORDS}|[/&+\s]")]
 
 
-def spread_lists(relationships: Rows, directory: Directory) -> Rows:
-    """One row for each thing in a cell such as `F1, F2`, unless the whole cell is an id."""
+def listed_in(text: str, kinds: tuple[str, ...], directory: Directory) -> list[str]:
+    """The things in a cell such as `F1, F2`, as written, unless the whole cell is an id."""
+    if text in directory or directory.candidates(text, kinds):
+        return [text]
+    best, most = [text], 0.0
+    for body in dict.fromkeys((text, REMARK.sub("", text))):
+        for separator in _SEPARATORS:
+            words = [word for part in separator.split(body) if (word := part.strip())]
+            share = sum(bool(directory.candidates(word, kinds)) for word in words) / max(len(words), 1)
+            if share == 1:
+                return words
+            if share > most:
+                best, most = words, share
+    return best
+
+
+def spread_lists(relationships: Rows, directory: Directory, log: Dataset) -> Rows:
+    """One row for each thing that a cell lists."""
     for column in relationships.table.columns[:2]:
-
-        def parts(_: int, text: str, kinds: tuple[str, ...] = column.refers_to) -> list[str]:
-            if text in directory or directory.candidates(text, kinds):
-                return [text]
-            for words in (_words(text), text.split()):
-                if len(words) > 1 and any(directory.candidates(word, kinds) for word in words):
-                    return words
-            return [text]
-
-        relationships = _spread(relationships, column.name, parts)
+        relationships = relationships.spread(column.name, partial(_parts, relationships, column, directory, log))
     return relationships
 
 
-def _names(groups: Rows) -> list[tuple[str, str]]:
-    names = groups.columns.get("name", [])
-    uses = Counter(names)
-    return [(id_, name) for id_, name in zip(groups["id"], names, strict=False) if name and uses[name] == 1]
+def _parts(rows: Rows, column: Column, directory: Directory, log: Dataset, at: int, text: str) -> list[str]:
+    words = listed_in(text, column.refers_to, directory)
+    if column.name != "member" or text in directory:
+        return words
+    strange = [word for word in words if not directory.candidates(word, column.refers_to)]
+    if any(map(is_not_known, strange)):
+        cause = f"the members of {rows['group'][at]} are not known"
+        settle = "list them, or leave the cell empty if there are none"
+        log.doubts.append(rows.doubt(at, "member", text, kind="unknown-value", cause=cause, settle=settle))
+    return [word for word in words if not (word in strange and (is_not_known(word) or is_nothing(word)))]
 
 
-def _words(text: str) -> list[str]:
-    return [word for part in _SEPARATOR.split(text) if (word := part.strip())]
-
-
-def _group_ids(text: str, known: set[str], by_name: dict[str, str]) -> list[str]:
-    """Reading `D1 D2` as one new group would hide that its fiber shares both, so spaces part what looks like ids."""
-    if text in known or text in by_name:
-        return [text if text in known else by_name[text]]
-    if text[0] + text[-1] == "[]":
-        text = re.sub("['\"]", "", text[1:-1])
-    ids: list[str] = []
-    for word in _words(text):
-        pieces = re.split(r"[\s/+&]+", word)
-        several = all(piece in known for piece in pieces) or all(
-            re.search(r"\d", piece) and ("/" not in word or not piece.isdigit()) for piece in pieces
-        )
-        ids += pieces if several and word not in known and word not in by_name else [word]
-    return [id_ if id_ in known else by_name.get(id_) or id_.removeprefix("group:") or id_ for id_ in ids]
-
-
-def _spread(rows: Rows, column: str, split: Callable[[int, str], list[str]]) -> Rows:
-    pairs = [(at, part) for at, text in enumerate(rows[column]) for part in split(at, text)]
-    columns = {name: [cells[at] for at, _ in pairs] for name, cells in rows.columns.items()}
-    return Rows(rows.table, len(pairs), columns | {column: [part for _, part in pairs]})
+def resolve_partners(rows: Rows, directory: Directory) -> None:
+    """Put new cells of `diverse_from` in checked form. What names nothing stays as written, and is doubted later."""
+    own = f"{rows.table.kind}"
+    other = "lightpath" if own == "service" else "service"
+    for at in sorted(rows.given.get("diverse_from", ())):
+        text, partners = rows["diverse_from"][at], []
+        for word in listed_in(text, (own, other), directory) if text else ():
+            found = directory.candidates(word, (own,)) or directory.candidates(word, (other,))
+            partners += found if len(found) == 1 else [] if is_nothing(word) else [word]
+        # A pair is often written out whole in both of its rows.
+        partners = [each for each in dict.fromkeys(partners) if each != f"{own}:{rows['id'][at]}"]
+        rows["diverse_from"][at] = ROUTE_SEPARATOR.join(partners) or None

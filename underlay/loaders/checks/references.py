@@ -21,6 +21,7 @@ class Directory:
     def __init__(self, tables: Mapping[str, Rows]) -> None:
         self._rows = {kind: tables[table.name] for kind, table in TABLE_OF_KIND.items()}
         self.ids = {kind: set(rows["id"]) for kind, rows in self._rows.items()}
+        self._folded: dict[str, dict[str, list[str]]] = {}
         self._suggested: dict[tuple[str, tuple[str, ...]], str | None] = {}
 
     def __contains__(self, reference: str) -> bool:
@@ -37,8 +38,29 @@ class Directory:
                         named[kind, name].append(f"{kind}:{id_}")
         return dict(named)
 
-    def candidates(self, text: str, kinds: tuple[str, ...]) -> list[str]:
+    def _in_any_case(self, kind: str) -> dict[str, list[str]]:
+        if kind not in self._folded:
+            self._folded[kind] = folded = {}
+            for id_ in self._rows[kind]["id"]:
+                folded.setdefault(id_.casefold(), []).append(f"{kind}:{id_}")
+            for (each, name), found in self._named.items():
+                if each == kind:
+                    folded.setdefault(name.casefold(), found)
+        return self._folded[kind]
+
+    def candidates(self, text: str, kinds: tuple[str, ...], any_case: bool = True) -> list[str]:
         """The full references that the text can mean. What is in checked form always means itself."""
+        if "group" in kinds and len(kinds) > 1 and not text.startswith("group:"):
+            # A group may well be named after its member, so it is meant only where nothing else is.
+            others = tuple(kind for kind in kinds if kind != "group")
+            return self.candidates(text, others, any_case) or self.candidates(text, ("group",), any_case)
+        if (found := self._as_written(text, kinds)) or not any_case:
+            return found
+        prefix, _, rest = text.casefold().partition(":")
+        name, among = (rest.strip(), (prefix,)) if rest and prefix in kinds else (text.casefold(), kinds)
+        return [found for kind in among for found in self._in_any_case(kind).get(name, ())]
+
+    def _as_written(self, text: str, kinds: tuple[str, ...]) -> list[str]:
         if len(kinds) == 1 and text in self.ids[kinds[0]]:
             return [f"{kinds[0]}:{text}"]
         prefix, colon, rest = text.partition(":")
@@ -53,6 +75,7 @@ class Directory:
         """The cause and the mend, for a text that does not mean exactly one thing."""
         if found := self.candidates(text, kinds):
             return f"is ambiguous: it fits {listed(found, 10)}", "write the one that you mean in full"
+        kinds = tuple(kind for kind in kinds if kind != "group") or kinds
         wanted = listed(kinds, last="or")
         if others := self.candidates(text, tuple(self.ids)):
             return f"is {listed(others)}, but a {wanted} is needed here", f"name a {wanted}"

@@ -1,13 +1,14 @@
 """A table as plain lists, which the checks walk far faster than a frame."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from underlay.loaders.dataset import FILE, ROW
+from underlay.loaders.dataset import FILE, KEEP, ROW
+from underlay.loaders.doubts import Doubt
 from underlay.loaders.problems import Problem
 from underlay.loaders.schema import SOURCE, Table, is_service_route, service_route_position
 
@@ -50,6 +51,30 @@ class Rows:
         given = {name: {new for new, at in enumerate(positions) if at in rows} for name, rows in self.given.items()}
         return Rows(self.table, len(positions), columns, given)
 
+    def extend(self, rows: Sequence[Mapping[str, Any]]) -> None:
+        """Add rows to those of a load. A column that a row lacks says nothing about it."""
+        for name in dict.fromkeys([*self.columns, *(name for row in rows for name in row)]):
+            absent = None if name in (FILE, ROW) else KEEP
+            self.columns.setdefault(name, [absent] * self.size).extend(row.get(name, absent) for row in rows)
+        self.size += len(rows)
+
+    def spread(self, column: str, split: Callable[[int, str], Sequence[str]]) -> "Rows":
+        """A row for each part of the column's cell."""
+        pairs = [(at, part) for at, text in enumerate(self[column]) for part in split(at, text)]
+        columns = {name: [cells[at] for at, _ in pairs] for name, cells in self.columns.items()}
+        return Rows(self.table, len(pairs), columns | {column: [part for _, part in pairs]})
+
+    def origin(self, at: int) -> dict[str, Any]:
+        """The cells that a row made from this one takes over."""
+        return {name: self[name][at] for name in (FILE, ROW, SOURCE)}
+
+    def reference(self, at: int) -> str:
+        return f"{self.table.kind}:{self['id'][at]}"
+
+    def doubt(self, at: int, column: str | None, value: str | None, **what: Any) -> Doubt:
+        row = self[ROW][at]
+        return Doubt(file=self[FILE][at], row=row and int(row), column=column, value=value and value[:120], **what)
+
     def route_columns(self) -> list[str]:
         return [name for name in self.columns if (column := self.table.column(name)) and column.type == "route"]
 
@@ -65,11 +90,11 @@ class Rows:
 
     def frame(self) -> pd.DataFrame:
         """Every declared column, then the operator's own that hold anything, then the source."""
-        names = [column.name for column in self.table.columns if column.name != SOURCE]
+        names = [column.name for column in self.table.columns if column.name != SOURCE and not column.sparse]
         used = [
             name
             for name, cells in self.columns.items()
-            if name not in (*names, SOURCE, FILE, ROW) and cells.count(None) < self.size
+            if name not in (*names, SOURCE) and name[:1] != "\0" and cells.count(None) < self.size
         ]
         if self.table.name == "services":
             after = names.index("protection") + 1

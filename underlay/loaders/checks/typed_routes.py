@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, product
 
 from underlay.loaders.checks.references import Directory
@@ -34,15 +34,23 @@ class Reading:
 class RouteReader:
     directory: Directory
     links: Links
+    any_case: bool = False
 
     def read(self, text: str, a: str, z: str, barred: Collection[str]) -> Reading:
         """The one route that the text can mean. Where it fits several links, those of `barred` layers are ruled out.
 
         The result need not be a walk, as the caller can say better where it breaks.
         """
+        try:
+            return self._read(text, a, z, barred)
+        except RouteError:
+            # Only now, or fiber `a` would get in the way of a walk from node `A`.
+            return replace(self, any_case=True)._read(text, a, z, barred)
+
+    def _read(self, text: str, a: str, z: str, barred: Collection[str]) -> Reading:
         words = self._split(text)
-        as_links = [self.directory.candidates(word, LINK_KINDS) for word in words]
-        as_nodes = [self.directory.candidates(word, ("node",)) for word in words]
+        as_links = [self.directory.candidates(word, LINK_KINDS, self.any_case) for word in words]
+        as_nodes = [self.directory.candidates(word, ("node",), self.any_case) for word in words]
         could_be_nodes = len(words) > 1 and all(as_nodes)
         if not all(as_links):
             if could_be_nodes:
@@ -79,7 +87,7 @@ class RouteReader:
         return best
 
     def _known(self, word: str) -> bool:
-        return bool(self.directory.candidates(word, (*LINK_KINDS, "node")))
+        return bool(self.directory.candidates(word, (*LINK_KINDS, "node"), self.any_case))
 
     def _walks(self, hops: Sequence[str], a: str, z: str) -> bool:
         return all(hop in self.links.sites for hop in hops) and self.links.oriented(hops, a, z) is not None

@@ -4,13 +4,21 @@ import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from underlay.loaders.roles import RISK_KINDS, Role, role_of
 from underlay.loaders.schema import TABLES
-from underlay.loaders.source import Source
+from underlay.loaders.source import ReadOptions, Source
 from underlay.loaders.tabular.meanings import meanings
 from underlay.loaders.tabular.vocabulary import squeezed
 from underlay.loaders.wording import listed
 
 _EVERY_TABLE = "columns"
+PROPERTY = "property"
+_ROLES = {
+    **dict.fromkeys((PROPERTY, ""), Role("ordinary")),
+    **{kind: Role("risk", kind) for kind in (*RISK_KINDS.values(), "provider")},
+    "risk": Role("risk", "srlg"),
+}
+"""What a mapping may call a column, besides one of ours."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +34,18 @@ class HouseNames:
             if section in self.sections and (ours := self.sections[section].get(squeezed(header))) is not None:
                 return ours
         return None
+
+    def role(self, table: str, heading: str) -> Role:
+        """What a heading that is none of the table's columns means: by the mapping, or else by our vocabulary."""
+        mapped = self.column(table, heading)
+        return role_of(table, heading) if mapped is None else _ROLES.get(mapped) or role_of(table, mapped)
+
+    def is_plain(self, table: str, heading: str) -> bool:
+        return self.column(table, heading) == PROPERTY
+
+
+def house_names(options: ReadOptions) -> HouseNames:
+    return read_mapping(options.mapping) if options.mapping else HouseNames()
 
 
 def read_mapping(path: Path) -> HouseNames:
@@ -51,6 +71,6 @@ def _entry(source: Source, section: str, theirs: str, ours: object) -> tuple[str
         if ours and ours not in TABLES:
             raise source.error(f"[tables] {ours!r} is not a table", f"use {listed(TABLES, 9, 'or')}")
         return squeezed(theirs.removesuffix(".csv")), ours
-    if ours and not any(meanings(table, ours) for table in TABLES if section in (table, _EVERY_TABLE)):
+    if ours not in _ROLES and not any(meanings(table, ours) for table in TABLES if section in (table, _EVERY_TABLE)):
         raise source.error(f"[{section}] {ours!r} is not a column", 'write each line as "Your name" = "our_name"')
     return squeezed(theirs), ours

@@ -1,6 +1,5 @@
 """Collects the rows that a reader finds, and counts what it merges, skips or assumes."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -10,12 +9,15 @@ from typing import Any
 import pandas as pd
 
 from underlay.loaders.account import Entry, Use
-from underlay.loaders.dataset import FILE, KEEP, Dataset
+from underlay.loaders.dataset import DECLARES_GROUP, FILE, HEADING, KEEP, Dataset, Unexplained
 from underlay.loaders.doubts import Doubt
-from underlay.loaders.formats.common.fields import Malformed, Record, first, items, text
+from underlay.loaders.formats.common.fields import Malformed, Record, items, text
 from underlay.loaders.problems import InputError, Problem
-from underlay.loaders.schema import ROUTE_SEPARATOR, TABLES, service_route
+from underlay.loaders.roles import SEARCHED, Role
+from underlay.loaders.schema import ROUTE_SEPARATOR, TABLE_OF_KIND, TABLES, service_route
 from underlay.loaders.source import ReadOptions
+from underlay.loaders.status import status_of
+from underlay.loaders.tabular.mapping import house_names
 
 _EXAMPLES = 3
 _RESERVED = ("network", "mtbf", "mttr", "availability")
@@ -38,6 +40,9 @@ class Builder:
         self._notes: list[str] = []
         self._doubts: list[Doubt] = []
         self._account: dict[Entry, None] = {}
+        self._house = house_names(options)
+        self._roles: dict[tuple[str, str, str], Role] = {}
+        self._unexplained: list[Unexplained] = []
 
     @contextmanager
     def reading(self, file: str, scope: str) -> Iterator[None]:
@@ -56,18 +61,35 @@ class Builder:
         row = {name: None if value == "" else value for name, value in cells.items() if value is not None}
         for key, value in (extras or {}).items():
             name, kept = text(key), text(value)
-            if (
-                name
-                and kept
-                and name.isprintable()
-                and name.lower() not in (*cells, *_SRLG)
-                and not TABLES[table].column(name.lower())
-            ):
-                row[f"original_{name}" if name.lower() in _RESERVED else name] = kept
+            if name and kept and name.isprintable() and name.lower() not in (*cells, *_SRLG):
+                self._add_extra(table, row, name, kept)
         if "id" in cells:
             self._taken.add((table, cells["id"]))
             self.srlgs(f"{TABLES[table].kind}:{cells['id']}", extras or {})
         self._rows[table].append({FILE: self.file, **row})
+
+    def _add_extra(self, table: str, row: dict[str, Any], name: str, value: str) -> None:
+        declared = TABLES[table].column(name.lower())
+        if (declared and not declared.sparse) or self._house.column(table, name) == "":
+            return
+        use = self.role(table, name).use
+        if use in ("status", "diverse_from") and TABLES[table].column(use):
+            if use not in row or (use == "status" and status_of(row[use]) == "active"):
+                row[use] = value
+            if name == use:
+                return
+        row[f"original_{name}" if name.lower() in _RESERVED else name] = value
+
+    def role(self, table: str, name: str) -> Role:
+        """What an attribute of this table's rows means, by the mapping or the vocabulary. It goes into the account."""
+        key = (self.file, table, name)
+        if key not in self._roles:
+            self._roles[key] = role = self._house.role(table, name)
+            use, detail = role.accounted(table)
+            self.account(name, use, detail)
+            if role.use in SEARCHED:
+                self._unexplained.append(Unexplained(table, name, self.file, role.use))
+        return self._roles[key]
 
     def has(self, table: str, identifier: str) -> bool:
         return (table, identifier) in self._taken
@@ -113,11 +135,17 @@ class Builder:
                 self.add("risk_members", group=identifier, member=member)
 
     def srlgs(self, member: str, attributes: Record) -> None:
-        """Put a node or a link in the groups that its `srlg` attribute lists."""
-        listed = first(attributes, *_SRLG)
-        names = (name.strip() for entry in items(listed) for name in re.split(r"[|,;]", text(entry) or ""))
-        for name in filter(None, names):
-            self.group(name, "srlg", [member])
+        """Put a node or a link in the groups that any of its attributes names: `srlg`, `SRLG_ID`, `duct`, ..."""
+        table = TABLE_OF_KIND[member.partition(":")[0]].name
+        for name, value in attributes.items():
+            if isinstance(name, str) and value not in (None, "") and self._house.role(table, name).use == "risk":
+                self.risks(member, name, value, self.role(table, name).kind or "srlg")
+
+    def risks(self, member: str, field: str, value: object, kind: str) -> None:
+        """Put a thing in the groups that a value names as people write them. `merge` reads it, and doubts a `TBD`."""
+        for cell in filter(None, map(text, items(value))):
+            row = {FILE: self.file, "group": cell, "member": member, DECLARES_GROUP: kind, HEADING: field}
+            self._rows["risk_members"].append(row)
 
     def is_loop(self, a: str, z: str, example: str | None = None, what: str = "links") -> bool:
         """Whether both ends are one node; if so it is counted as skipped."""
@@ -143,7 +171,13 @@ class Builder:
             raise InputError(Problem(if_empty, self.file))
         tables = {name: _frame(self._rows[name]) for name in TABLES if name in self._rows}
         counts = [f"{file}: {what}: {_tally(examples)}" for (file, what), examples in self._counted.items()]
-        return Dataset(tables, self._notes + counts, doubts=self._doubts, account=list(self._account))
+        return Dataset(
+            tables,
+            self._notes + counts,
+            doubts=self._doubts,
+            account=list(self._account),
+            unexplained=self._unexplained,
+        )
 
 
 def route_cells(routes: Sequence[Sequence[str]]) -> dict[str, str]:

@@ -1,0 +1,142 @@
+"""What a heading means where it is none of a table's columns. The same goes for a map's property or a graph's."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+from underlay.loaders import account
+from underlay.loaders.names import plain
+
+Use = Literal["risk", "members", "place", "status", "diverse_from", "remark", "ordinary", "suspect", "unknown"]
+
+
+@dataclass(frozen=True)
+class Role:
+    use: Use
+    """`suspect` may name a risk (Corridor), so any value that repeats is a doubt; of `unknown`, only a code is."""
+    kind: str | None = None
+    """For a risk, the kind of its groups."""
+
+    def accounted(self, table: str) -> tuple[account.Use, str]:
+        if self.use == "risk":
+            return "used", f"as risk groups of kind {self.kind}"
+        if self.use in ("members", "status", "diverse_from"):
+            return "used", f"as {self.use}"
+        return "kept", f"as a property of {table}" + ("; its name is not understood" if self.use == "unknown" else "")
+
+
+SEARCHED = ("place", "remark", "suspect", "unknown")
+"""The uses of properties in whose values a shared risk may hide."""
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+RISK_KINDS = {
+    word: kind
+    for kind, spellings in {
+        "srlg": "srlg srg riskgroup sharedrisk sharedrisklinkgroup sharedfate fategroup fatesharing failuredomain risk",
+        "duct": "duct conduit subduct innerduct microduct ductbank ductway pipe leerrohr rohr fourreau ducto",
+        "trench": "trench graben tranchee zanja",
+        "pole line": "poleline poleroute polerun",
+        "bridge": "bridge viaduct brucke",
+        "tunnel": "tunnel culvert",
+        "manhole": "manhole handhole chamber vault schacht",
+        "right of way": "rightofway wayleave",
+        "cable": "cable sheath kabel",
+    }.items()
+    for word in spellings.split()
+}
+PROVIDERS = _words("provider carrier lessor leasedfrom telco isp anbieter")
+OWN_PLANT = re.compile(r"(our )?own(ed)?( \w+)?|ours|us|self|internal|in.?house|on.?net|private|eigen\w*", re.I)
+"""What stands under Provider for a link that is not leased."""
+_MEMBERS = _words(
+    "member element fiber cable link span segment circuit lightpath wavelength node device equipment asset"
+    " content contain carrie carried occupant affected affect include kabel"
+)
+_PLACES = _words("site location building facility pop datacenter datacentre dc colo premise address housedin standort")
+_REMARKS = _words("note comment remark description desc detail info observation bemerkung kommentar")
+_SUSPECTS = _words(
+    "route path corridor section segment crossing street road railway rail river pole tower entry entrance riser"
+    " shared share sharing common bundle trasse zone hazard closure splice via ups pdu feed feeder substation chassis"
+)
+# A heading with one of these is about a quality of the thing, whatever else it names: Duct size, Cable type.
+_QUALITIES = _words(
+    "type kind category class size diameter width depth height length km count qty quantity total capacity material"
+    " color colour owner owned ownership vendor manufacturer make maker model date year age time cost price fee mrc nrc"
+    " currency level rating score priority condition utilization utilisation occupancy fill used free spare loss"
+    " attenuation db dbm contact phone email account url speed rate bandwidth latency lat lon latitude longitude"
+    " status state spec standard strand core percent probability mode technology role order contract port"
+)
+_ORDINARY = _words(
+    "name label title alias installed install built created updated modified changed change checked inspected tested"
+    " surveyed commissioned by author engineer technician manager team department customer client tenant operator"
+    " supplier contractor installer maintainer region area district province county country city town market metro"
+    " territory postcode zip postal timezone project budget invoice po ticket version revision serial firmware software"
+    " platform os ip vlan vrf asn as mtu interface slot card rack room floor shelf tag sla tier term protocol band"
+    " frequency wavelength channel dispersion pmd voltage kv weight metric source layer network phase deployment"
+    " style stroke icon fiber pair tube connector warranty expiry renewal billing service slug typ baujahr hersteller"
+    " result value unit brand grade criticality elevation altitude population distance delay license licence"
+)
+_IDENTIFYING = _words("id no nr number num ref reference code name")
+_STATUS = re.compile(
+    r"(link|fiber|cable|circuit|service|site|node|device|line|span|asset|admin|administrative|oper|operational|current"
+    r"|build|construction|deployment|inventory|lifecycle)?(status|state)|lifecycle(stage)?|zustand|statut|estado"
+)
+_DIVERSE_FROM = re.compile(
+    r"(mustbe|is)?(diverse(ly)?(routed)?|diversity|disjoint|separated?|redundant)"
+    r"(from|to|with|of|pair|partner|mate|peer|circuit)+(circuit|service)?(id)?s?"
+    r"|(backup|protection|standby)(for|of|circuit)(id)?|protects|protectedby|pairedwith"
+)
+_OURS = ("part_of", "same_as", "joined", "folder", "loaded_from")
+"""Properties that the loaders write themselves."""
+_LONGEST = 80
+
+
+@lru_cache(maxsize=4096)
+def role_of(table: str, heading: str) -> Role:
+    """`table` is the one whose rows the heading describes."""
+    words = heading_words(heading[:_LONGEST])
+    whole = "".join(words)
+    terms = {*words, *(word.removesuffix("s") for word in words), *_runs(words)}
+    if heading in _OURS:
+        return Role("ordinary")
+    if table not in ("risk_groups", "risk_members", "supplies"):
+        if _STATUS.fullmatch(whole) and not (whole == "state" and table.endswith("nodes")):
+            return Role("status")
+        if table in ("services", "lightpaths") and _DIVERSE_FROM.fullmatch(whole):
+            return Role("diverse_from")
+    if terms & _REMARKS:
+        return Role("remark")
+    counts = re.match(r"\s*(#|(number|no\.?|num) of\b)", heading, re.IGNORECASE)
+    if counts or (terms & _QUALITIES and "srlg" not in terms) or table == "supplies":
+        return Role("ordinary")
+    kinds = [kind for word, kind in RISK_KINDS.items() if word in terms]
+    if table.startswith("risk_") and terms & _MEMBERS and (kinds in ([], ["cable"]) or terms & {"in", "member"}):
+        return Role("members")
+    if kinds:
+        # A service is in no group, and the "cable" of equipment is as a rule its patch cord.
+        vague = table == "services" or (kinds == ["cable"] and table == "nodes")
+        return Role("suspect") if vague else Role("risk", next((kind for kind in kinds if kind != "srlg"), "srlg"))
+    if terms & PROVIDERS and table in ("fibers", "lightpaths"):
+        theirs = terms & (_IDENTIFYING - {"name"} | {"infrastructure", "network"})
+        return Role("ordinary") if theirs else Role("risk", "provider")
+    if terms & _PLACES and not terms & {"ip", "mac", "management", "group", "loopback"}:
+        return Role("place" if table == "nodes" else "ordinary")
+    if (terms & _SUSPECTS and "timezone" not in terms) or (terms & PROVIDERS and table == "services"):
+        return Role("suspect")
+    return Role("ordinary" if terms & _ORDINARY or whole in _IDENTIFYING else "unknown")
+
+
+def heading_words(heading: str) -> list[str]:
+    """`srlgId2` is srlg, id and 2."""
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).replace("%", " percent ")
+    return re.findall(r"\d+|[^\W\d_]+", plain(parted).replace("fibre", "fiber"))
+
+
+def _runs(words: list[str]) -> set[str]:
+    """Words that are written apart, and those that are written together with `id`."""
+    runs = {"".join(words[at : at + size]) for size in (1, 2, 3, 4) for at in range(len(words))}
+    return {re.sub(r"(id|no|nr|name|ref)?s?$", "", run, count=1) for run in runs} | runs
