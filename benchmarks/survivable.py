@@ -9,11 +9,11 @@ from collections.abc import Sequence
 
 from benchmarks.harness import capped, figure, table, timed
 from benchmarks.plants import plant, with_overlay
-from underlay.analytics.budget import Budget
+from underlay.analytics.budget import Budget, OutOfBudget
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import RISK_KINDS, FailureModel
 from underlay.analytics.network import Network
-from underlay.analytics.routing.limits import OutOfTimeError, RouteLimits
+from underlay.analytics.routing.limits import RouteLimits
 from underlay.analytics.routing.risks import LayerRisks, PairRisks
 from underlay.analytics.routing.router import Router
 from underlay.analytics.routing.survivable.best import measure
@@ -76,7 +76,7 @@ def routes_listed(network: Network) -> tuple[int, bool]:
     try:
         for _ in simple_routes(Router(pair, Budget().within(SECONDS_TO_LIST))):
             count += 1
-    except OutOfTimeError:
+    except OutOfBudget:
         return count, False
     return count, True
 

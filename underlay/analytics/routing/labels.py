@@ -12,10 +12,10 @@ from functools import cached_property
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from underlay.analytics.budget import Budget
+from underlay.analytics.budget import Budget, OutOfBudget
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import Path
-from underlay.analytics.routing.limits import KM_SLACK, RouteLimits, check_time
+from underlay.analytics.routing.limits import KM_SLACK, RouteLimits
 from underlay.analytics.routing.plant import Plant
 from underlay.analytics.routing.risks import Memo, PairRisks, numbering
 from underlay.analytics.routing.shortest import Weights, shortest_tree
@@ -29,10 +29,6 @@ class Label(NamedTuple):
     """A bit for each."""
     fibers_to_go: float
     """At least so many new fibers are needed: the way to the far end from the nearest fiber used so far."""
-
-
-class TooMuchWorkError(Exception):
-    """The search has used up `steps_left`."""
 
 
 class LabelSearch:
@@ -85,8 +81,8 @@ class LabelSearch:
         while heap and pair.a in self._km_to_go:
             self.steps_left -= 1
             if self.steps_left < 0:
-                raise TooMuchWorkError
-            check_time(self._budget)
+                raise OutOfBudget("the steps are used up")
+            self._budget.check()
             label = heappop(heap)[2]
             node = label.nodes[-1]
             if node == pair.z:

@@ -1,22 +1,12 @@
-"""Limits on a single route, and the time limit as an exception."""
+"""Limits on a single route."""
 
 import math
 from dataclasses import dataclass
 
-from underlay.analytics.budget import Budget
 from underlay.analytics.failure.model import NOTHING, FailureModel, Path
 
 KM_SLACK = 1e-6
 """Lengths are sums of floats, so a route of exactly the limit may come out a hair over."""
-
-
-class OutOfTimeError(Exception):
-    """Unwinds a search; whoever started it reports what was settled until then."""
-
-
-def check_time(budget: Budget) -> None:
-    if budget.expired():
-        raise OutOfTimeError
 
 
 @dataclass(frozen=True)

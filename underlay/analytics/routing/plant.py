@@ -6,6 +6,7 @@ from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import NOTHING, FailureModel
 from underlay.analytics.routing.risks import Memo
 from underlay.analytics.routing.shortest import disjoint_pair, shortest_tree
+from underlay.analytics.routing.sites import outermost
 
 
 class Plant:
@@ -33,7 +34,7 @@ class Plant:
         return frozenset().union(*map(self._bottom.__getitem__, rides)) if rides else frozenset((link,))
 
     def place(self, node: int) -> int:
-        return [node, *self._model.sites_of(node)][-1]
+        return outermost(self._model, node)
 
     def needs_two_ways(self, a: int, z: int) -> bool:
         """Where any fiber can fail, the fibers of a survivable set hold two disjoint ways (Menger's theorem)."""

@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 
 from underlay.analytics.failure.model import Path
 from underlay.analytics.routing.bidirectional import lightest_route
-from underlay.analytics.routing.limits import KM_SLACK, check_time
+from underlay.analytics.routing.limits import KM_SLACK
 from underlay.analytics.routing.router import Router
 
 UNITS_A_KM = 10**6
@@ -27,7 +27,7 @@ class RouteVariables:
         self._arcs: dict[tuple[int, int], cp_model.IntVar] = {}
         leaving, entering = defaultdict(list), defaultdict(list)
         for link in links:
-            check_time(router.budget)
+            router.budget.check()
             ends = self._pair.layer.ends[link]
             if ends[0] != ends[1]:
                 self.uses[link] = program.new_bool_var("")

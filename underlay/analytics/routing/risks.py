@@ -11,6 +11,7 @@ from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import NOTHING
+from underlay.analytics.routing.sites import Places
 
 Value = TypeVar("Value")
 
@@ -38,6 +39,7 @@ class LayerRisks:
     def __init__(self, exposure: Exposure, layer: Layer, length: Callable[[int], float] | None = None) -> None:
         """`length` measures links, if not kilometres."""
         self.exposure, self.model, self.layer = exposure, exposure.model, layer
+        self.places = Places(self.model, layer)
         self.km = Memo(length or self.model.length_km)
         self.fibers = Memo(self.model.fibers_under)
         self.risks = Memo(exposure.risks)
@@ -48,24 +50,27 @@ class LayerRisks:
 
 
 class PairRisks:
-    """The same with two ends held up. `links[risk]` are the links that the risk takes."""
+    """The same with two ends held up. `links[risk]` are the links that the risk takes.
 
-    def __init__(self, whole: LayerRisks, a: int, z: int, layer: Layer | None = None) -> None:
-        """`layer` is the one to search, if not the whole's own."""
+    `ends` are the nodes that were asked about. `layer` is the graph of places to search, from its `a` to its `z`.
+    """
+
+    def __init__(self, whole: LayerRisks, a: int, z: int) -> None:
         if a == z:
             raise QuestionError(f"a route needs two different ends, not {whole.model.refs[a]} twice")
         self.whole, self.model, self.km = whole, whole.model, whole.km
-        self.layer, self.a, self.z = layer or whole.layer, a, z
-        self._held, self._end_risks = self.model.held_up(a, z), whole.risks[a] | whole.risks[z]
+        self.ends = a, z
+        self.layer, self.a, self.z = whole.places.between(a, z)
+        self._held, self.end_risks = self.model.held_up(a, z), whole.risks[a] | whole.risks[z]
         self.links = Memo(self._links_taken)
 
     def _links_taken(self, risk: int) -> frozenset[int]:
-        return self.whole.links_taken(risk, self._held) if risk in self._end_risks else self.whole.links[risk]
+        return self.whole.links_taken(risk, self._held) if risk in self.end_risks else self.whole.links[risk]
 
     def risks(self, route: Iterable[int]) -> frozenset[int]:
         route = tuple(route)
         risks = NOTHING.union(*map(self.whole.risks.__getitem__, route))
-        spared = [risk for risk in self._end_risks & risks if self.links[risk].isdisjoint(route)]
+        spared = [risk for risk in self.end_risks & risks if self.links[risk].isdisjoint(route)]
         return risks.difference(spared) if spared else risks
 
     def fatal(self, routes: Iterable[Iterable[int]]) -> frozenset[int]:

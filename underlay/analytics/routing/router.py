@@ -7,12 +7,12 @@ from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.failure.model import NOTHING, Path
 from underlay.analytics.routing.bidirectional import lightest_route, route_or_cut
 from underlay.analytics.routing.labels import LabelSearch
-from underlay.analytics.routing.limits import NO_LIMITS, RouteLimits, check_time
+from underlay.analytics.routing.limits import NO_LIMITS, RouteLimits
 from underlay.analytics.routing.risks import PairRisks
 
 
 class Router:
-    """Finds one pair's routes within the limits. Any method may raise OutOfTimeError."""
+    """Finds one pair's routes within the limits. Any method may raise OutOfBudget."""
 
     def __init__(self, pair: PairRisks, budget: Budget = UNLIMITED, limits: RouteLimits = NO_LIMITS) -> None:
         self.pair, self.budget, self.limits = pair, budget, limits
@@ -44,7 +44,7 @@ class Router:
 
     def count_search(self) -> None:
         self.searches += 1
-        check_time(self.budget)
+        self.budget.check()
 
     def unavoidable(
         self,

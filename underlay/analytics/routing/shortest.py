@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from heapq import heappop, heappush
 
 from underlay.analytics.failure.layer import Layer
@@ -17,7 +17,16 @@ def shortest_tree(
     layer: Layer, source: int, weight: Weights, banned: Container[int] = (), stop: int | None = None
 ) -> tuple[dict[int, float], Tree]:
     """Dijkstra's method, O(m log n). With `stop`, only distances up to that node's are final."""
-    neighbours = layer.neighbours
+    return _dijkstra(layer.neighbours.__getitem__, source, weight, banned, stop)
+
+
+def _dijkstra(
+    leaving: Callable[[int], Iterable[tuple[int, int]]],
+    source: int,
+    weight: Weights,
+    banned: Container[int],
+    stop: int | None,
+) -> tuple[dict[int, float], Tree]:
     distance = {source: 0.0}
     tree: Tree = {}
     heap = [(0.0, source)]
@@ -27,7 +36,7 @@ def shortest_tree(
             break
         if so_far > distance[node]:
             continue
-        for link, far in neighbours[node]:
+        for link, far in leaving(node):
             if link not in banned and (further := so_far + weight[link]) < distance.get(far, math.inf):
                 distance[far] = further
                 tree[far] = (link, node)
@@ -65,36 +74,33 @@ def disjoint_pair(
     inner = set(walk[1:])
     split = {node for node in walk[1:-1] if (nodes if isinstance(nodes, bool) else node in nodes)}
 
+    arcs: list[int] = []
+    costs: list[float] = []
+
     def potential(node: int) -> float:
         return min(distance.get(node, math.inf), distance[z])
 
-    def steps(node: int, blocked: bool) -> Iterator[tuple[int, int, bool, float]]:
-        """A route that runs into the first at a node they may not share is blocked: it can only go back along it."""
-        if node in inner:
-            yield *tree[node], False, 0.0
-        for link, far in () if blocked else layer.neighbours[node]:
+    def residual(node: int) -> Iterator[tuple[int, int]]:
+        """A route that meets the first at a node they may not share arrives at `~node`, and can only go back."""
+        if max(node, ~node) in inner:
+            link, before = tree[max(node, ~node)]
+            arcs.append(link)
+            costs.append(0.0)
+            yield len(arcs) - 1, before
+        for link, far in layer.neighbours[node] if node >= 0 else ():
             if link not in tails and link not in banned:
-                yield link, far, far in split, max(0.0, weight[link] + potential(node) - potential(far))
+                arcs.append(link)
+                costs.append(max(0.0, weight[link] + potential(node) - potential(far)))
+                yield len(arcs) - 1, ~far if far in split else far
 
-    best = {(a, False): 0.0}
-    came: dict[tuple[int, bool], tuple[int, tuple[int, bool]]] = {}
-    heap = [(0.0, (a, False))]
-    while heap and heap[0][1][0] != z:
-        so_far, state = heappop(heap)
-        if so_far > best[state]:
-            continue
-        for link, far, blocked, cost in steps(*state):
-            if so_far + cost < best.get((far, blocked), math.inf):
-                best[far, blocked] = so_far + cost
-                came[far, blocked] = (link, state)
-                heappush(heap, (so_far + cost, (far, blocked)))
-    if not heap:
+    second = _dijkstra(residual, a, costs, (), z)[1]
+    if z not in second:
         return None
-    state = (z, False)
-    while state in came:
-        link, state = came[state]
-        if tails.pop(link, None) is None:
-            tails[link] = state[0]
+    node = z
+    while node in second:
+        arc, node = second[node]
+        if tails.pop(arcs[arc], None) is None:
+            tails[arcs[arc]] = node
     one, other = sorted(_two_routes(layer, a, z, tails), key=lambda route: sum(weight[link] for link in route))
     return one, other
 

@@ -57,9 +57,9 @@ def test_a_service_between_sites_may_leave_by_another_router():
     assert mended(network, "A", "C", ("lightpath:ac",)) == ("impossible", [], ("node:c",))
 
 
-def test_a_service_between_routers_does_not_borrow_another_router():
+def test_a_service_between_routers_may_step_to_another_router_of_the_site():
     network = ring(("a", "c", "AB BC"), ("a2", "c", "DA CD"))
-    assert mended(network, "a", "c", ("lightpath:ac",)) == ("impossible", [], ("fiber:AB", "fiber:BC", "node:B"))
+    assert mended(network, "a", "c", ("lightpath:ac",)) == ("protection", [["ac"], ["a2c"]], ())
 
 
 def test_a_service_that_mixes_layers_is_mended_on_all_of_them():

@@ -15,7 +15,6 @@ from underlay.analytics.network import Service
 from underlay.analytics.planning.fixes.changes import Change, Flaw, NewFeed, NewRoutes, Weakness
 from underlay.analytics.planning.fixes.editing import EditedExposure
 from underlay.analytics.planning.fixes.weaknesses import Standing, of_feeds, of_overloads, of_splits
-from underlay.analytics.routing.limits import check_time
 from underlay.analytics.whatif.incidence import routes_with_ends
 from underlay.analytics.whatif.loads import SLACK_GBPS, Loads, capacities, loads, overloads
 
@@ -78,8 +77,8 @@ class Draft:
         return [self.standings[name] for name in sorted({name for thing in things for name in self._users[thing]})]
 
     def trial(self, change: Change) -> Trial | Refusal:
-        """The cheap checks come first. May raise OutOfTimeError."""
-        check_time(self.budget)
+        """The cheap checks come first. May raise OutOfBudget."""
+        self.budget.check()
         if isinstance(change, NewRoutes):
             trial = Trial(change, self.exposure)
             services = [self.standings[change.service].service._replace(routes=change.routes)]
@@ -141,7 +140,7 @@ class Draft:
         model = trial.exposure.model
         evaluator = self._evaluator if model is self.model else AvailabilityEvaluator(model)
         for service in services:
-            check_time(self.budget)
+            self.budget.check()
             old = self.standings[service.id]
             new = Standing(service, diversity(trial.exposure, service), evaluator.service(service, self.budget))
             if _is_worse(old, new):

@@ -14,7 +14,7 @@ from underlay.analytics.power.flow import Floats
 from underlay.analytics.routing.risks import PairRisks
 from underlay.analytics.routing.router import Router
 from underlay.analytics.routing.survivable.mend import mend
-from underlay.analytics.routing.survivable.service_layer import real_links, service_layers
+from underlay.analytics.routing.survivable.service_layer import service_layers
 
 _DETOURS = 5
 """How often a refused route is sought again, round what it was refused for."""
@@ -36,8 +36,8 @@ class _Barred:
 def _avoiding(router: Router, links: frozenset[int], risks: frozenset[int]) -> Path:
     """The shortest route that keeps off these; empty if there is none."""
     pair = router.pair
-    at_ends = risks & (pair.whole.risks[pair.a] | pair.whole.risks[pair.z])
-    return real_links(router.shortest(_Barred(pair, links | pair.links_of(at_ends), risks - at_ends)) or ())
+    at_ends = risks & pair.end_risks
+    return router.shortest(_Barred(pair, links | pair.links_of(at_ends), risks - at_ends)) or ()
 
 
 def _with_detours(draft: Draft, propose: Callable[[Refusal], Change | None]) -> Trial | None:
@@ -89,7 +89,7 @@ def reroute(draft: Draft, name: str) -> Trial | None:
         mended = list(mend(draft.exposure, service, draft.budget).routes)
         yield mended[:-1]
         yield mended[1:]
-        yield [real_links(router.shortest() or first)]
+        yield [router.shortest() or first]
 
     tried: list[list[Path]] = [[]]
     for kept in to_keep():

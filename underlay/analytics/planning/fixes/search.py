@@ -4,11 +4,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from heapq import heapify, heappop, heappush
 
-from underlay.analytics.budget import Budget
+from underlay.analytics.budget import Budget, OutOfBudget
 from underlay.analytics.planning.fixes.candidates import Lead
 from underlay.analytics.planning.fixes.changes import NewRoutes
 from underlay.analytics.planning.fixes.draft import Draft, Trial
-from underlay.analytics.routing.limits import OutOfTimeError
 
 LEADS_A_CHANGE = 60
 """Once one of so many has borne fruit, the best of them is taken."""
@@ -47,7 +46,7 @@ class Search:
 
     def _best(self, patience: Budget) -> Trial | None:
         best, found, followed = None, [], 0
-        with suppress(OutOfTimeError):
+        with suppress(OutOfBudget):
             while self._queue and not self._draft.budget.expired():
                 urgency, minutes, at = self._queue[0]
                 if best and (best.merit[:2] > (-urgency, -minutes) or followed >= LEADS_A_CHANGE or patience.expired()):

@@ -10,6 +10,7 @@ from underlay.analytics.cuts.search import Cuts, find_cuts
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import NOTHING
 from underlay.analytics.planning.lightpaths.setting import Setting
+from underlay.analytics.routing.sites import outermost
 
 
 @dataclass(frozen=True)
@@ -45,29 +46,23 @@ def _apart(setting: Setting) -> CutProblem:
 
 
 def _everywhere(setting: Setting) -> CutProblem:
-    """The layer's nodes may use the whole carrier, and every present route that leaves it."""
-    layer, carrier = setting.layer, setting.carrier
+    """The layer's nodes may use the whole carrier, any step inside a site, and every present route that leaves it."""
+    model, layer, carrier = setting.model, setting.layer, setting.carrier
     # Places and the links that join nodes to them take numbers of their own: a place may also be a node.
-    shift = len(setting.model.refs)
-    ends = {hop: (a + shift, z + shift) for hop, (a, z) in carrier.ends.items()}
+    shift = len(model.refs)
+
+    def place(node: int) -> int:
+        return outermost(model, node) + shift
+
+    ends = {hop: (place(model.ends[hop][0]), place(model.ends[hop][1])) for hop in carrier.ends}
     causes = dict(setting.causes)
-    for node, place in setting.entries.items():
-        ends[node + 2 * shift], causes[node + 2 * shift] = (node, place + shift), causes[node]
+    for node in layer.nodes:
+        ends[node + 2 * shift], causes[node + 2 * shift] = (node, place(node)), causes[node]
     for link, route in setting.present.items():
-        if link in layer.ends and setting.is_known(route) and not _follows_carrier(setting, link):
+        if link in layer.ends and setting.is_known(route) and not all(hop in carrier.ends for hop in route):
             ends[link], causes[link] = layer.ends[link], setting.route_causes(link, route)
-    graph = Layer(carrier.name, (*layer.nodes, *(place + shift for place in carrier.nodes)), ends)
+    graph = Layer(carrier.name, tuple(sorted({end for pair in ends.values() for end in pair})), ends)
     return CutProblem(graph, causes, setting.gates, setting.teams)
-
-
-def _follows_carrier(setting: Setting, link: int) -> bool:
-    place, end = (setting.entries.get(node) for node in setting.layer.ends[link])
-    for hop in setting.present[link]:
-        if hop not in setting.carrier.ends or place not in setting.carrier.ends[hop]:
-            return False
-        a, z = setting.carrier.ends[hop]
-        place = z if place == a else a
-    return place == end
 
 
 def certain_below(before: Cuts, after: Cuts, risks: int, *, nodes_can_fail: bool) -> float | None:

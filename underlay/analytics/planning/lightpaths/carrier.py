@@ -6,35 +6,29 @@ from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.network import PHYSICAL_LAYER
+from underlay.analytics.routing.sites import common_sites, outermost
 
 
-class Carrier:
-    """A layer's links of known risk, between *places*.
+def carrier_of(model: FailureModel, layer: Layer, name: str | None = None) -> Layer:
+    """The links of known risk of a lower layer, between places; by default of the layer that is most ridden now.
 
-    A route may step between a site and what it houses, so these are one place; but where the layer has links of its
-    own inside a site, its inner wiring is known and is followed.
+    The links inside a site form a piece of their own, over which the lightpaths inside that site are routed.
     """
+    lower = model.layer(name or _most_ridden(model, layer))
+    if not model.spread(layer.ends).isdisjoint(lower.ends):
+        raise QuestionError(f"layer {layer.name} cannot be routed over {lower.name}, which is not below it")
+    ends = {link: places_of(model, link) for link in lower.ends if link not in model.unknown_links}
+    return Layer(lower.name, tuple(sorted({end for pair in ends.values() for end in pair})), ends)
 
-    def __init__(self, model: FailureModel, layer: Layer, name: str | None = None) -> None:
-        self._model = model
-        lower = model.layer(name or _most_ridden(model, layer))
-        if not model.spread(layer.ends).isdisjoint(lower.ends):
-            raise QuestionError(f"layer {layer.name} cannot be routed over {lower.name}, which is not below it")
-        self._wired = {site for a, z in lower.ends.values() if a != z for site in model.held_up(a) & model.held_up(z)}
-        ends = {
-            link: (self._place(a), self._place(z))
-            for link, (a, z) in lower.ends.items()
-            if link not in model.unknown_links
-        }
-        self.graph = Layer(lower.name, tuple(sorted({end for pair in ends.values() for end in pair})), ends)
 
-    def entry(self, node: int) -> int | None:
-        """The place where a lightpath from this node joins the carrier."""
-        around = (self._place(node), *self._model.sites_of(node))
-        return next((place for place in around if place in self.graph.neighbours), None)
+def places_of(model: FailureModel, link: int) -> tuple[int, int]:
+    """For each end of a link, the outermost site that does not house the other end too.
 
-    def _place(self, node: int) -> int:
-        return [node, *(site for site in self._model.sites_of(node) if site not in self._wired)][-1]
+    An end that itself houses the other is given as its complement, to keep it apart from the site seen from outside.
+    """
+    common = common_sites(model, *model.ends[link])
+    a, z = (~end if end in common else outermost(model, end, common) for end in model.ends[link])
+    return a, z
 
 
 def _most_ridden(model: FailureModel, layer: Layer) -> str:

@@ -12,7 +12,6 @@ from itertools import chain
 from typing import Any
 
 from underlay.analytics.budget import Budget
-from underlay.analytics.cuts.problem import OutOfBudget
 from underlay.analytics.failure.model import NOTHING
 from underlay.analytics.planning.lightpaths.setting import Setting
 
@@ -71,14 +70,14 @@ class Flows:
             require(sum(self.kept.values()) >= len(setting.movable) - setting.limits.max_changes)
 
     def _add_lightpath(self, link: int) -> None:
-        self._check_time()
+        self._budget.check()
         setting, carrier = self.setting, self.setting.carrier
         arcs = self.arcs[link] = {
             hop: (self._variable(), self._variable()) for hop, (a, z) in carrier.ends.items() if a != z
         }
         if setting.limits.max_changes is not None and setting.is_known(setting.present[link]):
             self.kept[link] = self._variable()
-        source, sink = setting.places(link)
+        source, sink = setting.places[link]
         sent = 1 - self.kept.get(link, 0)
         for place, hops in carrier.neighbours.items():
             if hops:
@@ -94,7 +93,7 @@ class Flows:
             return
         fixed = setting.load(route for link, route in setting.present.items() if link not in self.arcs)
         for hop in self.arcs[setting.movable[0]]:
-            self._check_time()
+            self._budget.check()
             self.require(sum(self._rides(link, hop) for link in self.arcs) <= max(0, most - fixed[hop]))
 
     def leaving(self, link: int, hop: int, place: int) -> Term:
@@ -122,12 +121,8 @@ class Flows:
         if len(outage.hops) <= 1:
             return sum(self._rides(link, hop) for hop in outage.hops)
         if (link, outage) not in self._lost:
-            self._check_time()
+            self._budget.check()
             self._lost[link, outage] = self._variable()
             for hop in outage.hops:
                 self.require(self._lost[link, outage] >= self._rides(link, hop))
         return self._lost[link, outage]
-
-    def _check_time(self) -> None:
-        if self._budget.expired():
-            raise OutOfBudget

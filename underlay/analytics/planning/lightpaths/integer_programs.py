@@ -98,7 +98,7 @@ class _Program:
         for link, arcs in self.flows.arcs.items():
             stays = link in self.flows.kept and routing[link] == setting.present[link]
             route = () if stays or not all(hop in arcs for hop in routing[link]) else routing[link]
-            steps = dict(zip(route, setting.carrier.walk(setting.places(link)[0], route), strict=False))
+            steps = dict(zip(route, setting.carrier.walk(setting.places[link][0], route), strict=False))
             for hop, both in arcs.items():
                 for arc, tail in zip(both, setting.carrier.ends[hop], strict=True):
                     self.model.add_hint(arc, steps.get(hop) == tail)
@@ -115,5 +115,5 @@ class _Program:
             if not value(self.flows.kept.get(link, 0)):
                 # A flow may hold idle loops; a route within it takes nothing that the flow does not.
                 unused = {hop for hop, (forth, back) in arcs.items() if not value(forth) and not value(back)}
-                routing[link] = shortest_route(setting.carrier, *setting.places(link), setting.lengths, unused) or ()
+                routing[link] = shortest_route(setting.carrier, *setting.places[link], setting.lengths, unused) or ()
         return routing

@@ -123,7 +123,7 @@ class _Relaxation:
     def _follow_flow(self, link: int, rng: random.Random) -> Path:
         """A random walk along the flow, which takes each link about as often as the flow does."""
         carrier = self._setting.carrier
-        source, sink = self._setting.places(link)
+        source, sink = self._setting.places[link]
         place, hops = source, list[int]()
         while place != sink:
             steps = carrier.neighbours[place]

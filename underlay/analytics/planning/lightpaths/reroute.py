@@ -16,8 +16,9 @@ from underlay.analytics.cuts.search import find_cuts
 from underlay.analytics.failure.model import Path
 from underlay.analytics.planning.lightpaths.bounds import Ceiling
 from underlay.analytics.planning.lightpaths.score import Rank, Scored, costs, faults, score
-from underlay.analytics.planning.lightpaths.setting import OnDemand, Routing, Setting
+from underlay.analytics.planning.lightpaths.setting import Routing, Setting
 from underlay.analytics.planning.lightpaths.states import States
+from underlay.analytics.routing.risks import Memo
 
 IDLE_MOVES_A_LIGHTPATH = 25
 LEAST_IDLE_MOVES = 200
@@ -136,7 +137,7 @@ class _Search:
             links_up[link] = states.up(link, laid[link])
         return laid
 
-    def _weights(self, critical: int, old_route: Path, noise: float) -> OnDemand:
+    def _weights(self, critical: int, old_route: Path, noise: float) -> Memo[float]:
         states, lengths = self._states, self._setting.lengths
         minimum = critical & states.of_size[-1]
         smaller = critical ^ minimum
@@ -151,7 +152,7 @@ class _Search:
                 return cuts + TIE_BREAK * lengths[hop] / self._longest_km
             return (cuts + TIE_BREAK) * (1 + noise * self._rng.random())
 
-        return OnDemand(weigh)
+        return Memo(weigh)
 
     def _consider(self, routing: Routing, bar: Rank) -> None:
         """Take up the routing if it truly ranks below the bar."""

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from itertools import chain
 
@@ -15,7 +15,8 @@ from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import FailureModel, Path
 from underlay.analytics.network import PHYSICAL_LAYER
-from underlay.analytics.planning.lightpaths.carrier import Carrier
+from underlay.analytics.planning.lightpaths.carrier import carrier_of, places_of
+from underlay.analytics.routing.risks import Memo
 from underlay.analytics.routing.shortest import shortest_route
 
 Routing = dict[int, Path]
@@ -42,26 +43,14 @@ class Limits:
             raise QuestionError(f"the most lightpaths on a fiber must be 1 or more, not {self.max_per_fiber}")
 
 
-class OnDemand(dict[int, float]):
-    """Link weights that are worked out only for the links that a search reaches."""
-
-    def __init__(self, weigh: Callable[[int], float]) -> None:
-        self._weigh = weigh
-
-    def __missing__(self, link: int) -> float:
-        self[link] = self._weigh(link)
-        return self[link]
-
-
 class Setting:
     def __init__(self, model: FailureModel, layer: Layer, limits: Limits, over: str | None, budget: Budget) -> None:
         if layer.name == PHYSICAL_LAYER:
             raise QuestionError(f"layer {PHYSICAL_LAYER} has no lightpaths to route; plan a layer above it")
         self.model, self.limits = model, limits
-        carrier = Carrier(model, layer, over)
-        self.carrier = carrier.graph
-        self.entries = {node: place for node in layer.nodes if (place := carrier.entry(node)) is not None}
-        self.lengths = OnDemand(model.length_km)
+        self.carrier = carrier_of(model, layer, over)
+        self.places = {link: places_of(model, link) for link in layer.ends}
+        self.lengths = Memo(model.length_km)
         self.present: Routing = {link: model.rides[link] for link in layer.ends}
         self._other_load = Counter(
             hop for link, route in model.rides.items() if link not in layer.ends for hop in set(route)
@@ -87,8 +76,8 @@ class Setting:
         piece_of = {place: number for number, piece in enumerate(pieces(self.carrier)) for place in piece}
 
         def can_route(link: int) -> bool:
-            a, z = (self.entries.get(end) for end in layer.ends[link])
-            if a is None or z is None or a == z or piece_of[a] != piece_of[z]:
+            a, z = self.places[link]
+            if a == z or a not in piece_of or piece_of[a] != piece_of.get(z):
                 return False
             if self.limits.max_length_km is None or (self.present[link] and not self.too_long(self.present[link])):
                 return True
@@ -113,10 +102,6 @@ class Setting:
             (others if parts[a] == parts[z] else joining).append(link)
             parts.union(a, z)
         return joining + others
-
-    def places(self, link: int) -> tuple[int, int]:
-        a, z = self.layer.ends[link]
-        return self.entries[a], self.entries[z]
 
     def is_known(self, route: Path) -> bool:
         return bool(route) and self.model.unknown_links.isdisjoint(route)
@@ -147,9 +132,9 @@ class Setting:
     def changed(self, routing: Routing) -> list[int]:
         return [link for link in self.movable if routing[link] != self.present[link]]
 
-    def route(self, link: int, weight: OnDemand, banned: Container[int] = ()) -> Path | None:
+    def route(self, link: int, weight: Memo[float], banned: Container[int] = ()) -> Path | None:
         """The lightest route or, if that is too long, a light one that is not: length weighs more until one fits."""
-        a, z = self.places(link)
+        a, z = self.places[link]
         route = shortest_route(self.carrier, a, z, weight, banned)
         if route is None or not self.too_long(route):
             return route
@@ -158,8 +143,8 @@ class Setting:
         routes = (shortest_route(self.carrier, a, z, blend, banned) for blend in (*blends, self.lengths))
         return next((route for route in routes if route and not self.too_long(route)), None)
 
-    def _blend(self, weight: OnDemand, weight_a_km: float) -> OnDemand:
-        return OnDemand(lambda link: weight[link] + weight_a_km * self.lengths[link])
+    def _blend(self, weight: Memo[float], weight_a_km: float) -> Memo[float]:
+        return Memo(lambda link: weight[link] + weight_a_km * self.lengths[link])
 
     def route_causes(self, link: int, route: Path) -> frozenset[int]:
         return self.own_causes[link].union(*map(self.causes.__getitem__, route))

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Mapping
 from itertools import combinations, islice
 from math import comb
 
-import numpy as np
-
+from underlay.analytics.bits import mask_of
 from underlay.analytics.budget import Budget
 from underlay.analytics.cuts.problem import in_time
 from underlay.analytics.failure.model import NOTHING, Path
@@ -54,9 +53,9 @@ class States:
             for cause in self._setting.gates.after(NOTHING, state):
                 with_cause[cause].append(number)
         for cause, numbers in with_cause.items():
-            self._with_cause[cause] |= _mask(numbers) << first
+            self._with_cause[cause] |= mask_of(numbers) << first
         for size, numbers in of_size.items():
-            self.of_size[size] |= _mask(numbers) << first
+            self.of_size[size] |= mask_of(numbers) << first
         if of_size:
             self.all = (1 << len(self._known)) - 1
             self._masks.clear()
@@ -113,9 +112,3 @@ class States:
 
 def _in_order(risks: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(sorted(risks))
-
-
-def _mask(numbers: list[int]) -> int:
-    bits = np.zeros(numbers[-1] + 1, dtype=bool)
-    bits[numbers] = True
-    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")

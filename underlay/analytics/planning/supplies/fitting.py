@@ -6,7 +6,7 @@ from functools import partial
 
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
-from underlay.analytics.budget import UNLIMITED, Budget
+from underlay.analytics.budget import UNLIMITED, Budget, OutOfBudget
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.planning.supplies.problem import Assignment, FeedProblem
 
@@ -15,10 +15,6 @@ TIER = 10**6
 """More than the cost of any one feed."""
 FIRST_OFFERS = 50_000
 TOP_UP_OFFERS = 200
-
-
-class OutOfTimeToFit(QuestionError):
-    """Whether the limits leave room for every feed is not known."""
 
 
 def fit(problem: FeedProblem, wishes: Wishes, budget: Budget) -> Assignment:
@@ -62,7 +58,7 @@ def _share_out(problem: FeedProblem, wishes: Wishes, unshared: Assignment, budge
             return assignment
         offered *= 4
     if not all(assignment.values()):
-        raise OutOfTimeToFit("time ran out before the feeds were shared out within the limits; raise --time-limit")
+        raise OutOfBudget("time ran out before the feeds were shared out within the limits")
     return assignment
 
 

@@ -5,15 +5,15 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
-from underlay.analytics.budget import UNLIMITED, Budget
+from underlay.analytics.bits import bits
+from underlay.analytics.budget import UNLIMITED, Budget, OutOfBudget
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.planning.supplies import assignments
-from underlay.analytics.planning.supplies.fitting import OutOfTimeToFit, Wishes, fit
+from underlay.analytics.planning.supplies.fitting import Wishes, fit
 from underlay.analytics.planning.supplies.improve import Improver, Scored, score
 from underlay.analytics.planning.supplies.problem import Assignment, FeedProblem, Limits
 from underlay.analytics.planning.supplies.sides import Side, sides_of
-from underlay.analytics.power.connectivity.dependence import bits
 from underlay.analytics.power.connectivity.search import Bounded
 from underlay.analytics.power.connectivity.topology import Pair, Topology
 
@@ -98,7 +98,7 @@ def _search(problem: FeedProblem, sides: list[Side], improver: Improver, today: 
         return best
     rivals = []
     for method in _methods(problem):
-        with suppress(OutOfTimeToFit):
+        with suppress(OutOfBudget):
             wishes = _wishes(problem, method, budget.share(0.1))
             if not budget.expired():
                 rivals.append(score(sides, fit(problem, wishes, budget), budget.share(0.2)))

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import NamedTuple
 
+from underlay.analytics.bits import bits
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.model import NOTHING
 from underlay.analytics.planning.supplies.problem import Assignment, FeedProblem
-from underlay.analytics.power.connectivity.dependence import Dependence, bits, dependence
+from underlay.analytics.power.connectivity.dependence import Dependence, dependence
 from underlay.analytics.power.connectivity.search import Bounded, Cut, CutSearch, smallest_cut
 from underlay.analytics.power.connectivity.topology import Pair, Topology
 

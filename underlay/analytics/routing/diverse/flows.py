@@ -15,7 +15,6 @@ from underlay.analytics.budget import Budget
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import NOTHING, Path
 from underlay.analytics.routing.diverse.sharing import BestPair, PairSharing, score
-from underlay.analytics.routing.limits import check_time
 from underlay.analytics.routing.shortest import disjoint_pair
 
 MOST_BRANCHINGS = 24
@@ -58,7 +57,7 @@ class FlowSearch:
         branches: list[frozenset[Arc]] = [frozenset()]
         for _ in range(MOST_BRANCHINGS):
             for closed in branches:
-                check_time(budget)
+                budget.check()
                 if routes := self._flow(closed):
                     best.offer(*routes)
                     heappush(heap, (self._pair.length(*routes), next(order), closed, routes))

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 
-from underlay.analytics.budget import UNLIMITED, Budget
+from underlay.analytics.budget import UNLIMITED, Budget, OutOfBudget
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import NOTHING, Path
@@ -11,7 +11,6 @@ from underlay.analytics.routing.bidirectional import lightest_route
 from underlay.analytics.routing.diverse.conflicts import branch_on_conflicts
 from underlay.analytics.routing.diverse.flows import FlowSearch
 from underlay.analytics.routing.diverse.sharing import BestPair, PairSharing, Score, score
-from underlay.analytics.routing.limits import OutOfTimeError
 from underlay.analytics.routing.risks import LayerRisks
 from underlay.analytics.routing.router import Corridor, Corridors, Router
 
@@ -40,11 +39,11 @@ def diverse_pair(exposure: Exposure, layer: Layer, a: int, z: int, budget: Budge
     flow, branching on shared risks, and CP-SAT. Most pairs end in the first two and never import the solver.
     """
     pair = PairSharing(LayerRisks(exposure, layer), a, z)
-    shortest = lightest_route(layer, a, z, pair.km, NOTHING)
+    shortest = lightest_route(pair.layer, pair.a, pair.z, pair.km, NOTHING)
     if shortest is None:
         return DiversePair()
     best, router, forced = BestPair(pair, shortest), Router(pair, budget), NOTHING
-    with suppress(OutOfTimeError):
+    with suppress(OutOfBudget):
         widest = Corridor(router, NOTHING, shortest)
         forced = widest.unavoidable
         _search(pair, widest, best, SEARCHES_BEFORE_SOLVER)
@@ -67,10 +66,10 @@ def diverse_pair(exposure: Exposure, layer: Layer, a: int, z: int, budget: Budge
 def better_pair(whole: LayerRisks, a: int, z: int, routes: tuple[Path, Path], budget: Budget) -> BestPair:
     """A pair at least as good as the given one, for a small and fixed amount of work."""
     pair = PairSharing(whole, a, z)
-    shortest = lightest_route(pair.layer, a, z, pair.km, NOTHING) or routes[0]
+    shortest = lightest_route(pair.layer, pair.a, pair.z, pair.km, NOTHING) or routes[0]
     best = BestPair(pair, shortest)
     best.offer(*routes)
-    with suppress(OutOfTimeError):
+    with suppress(OutOfBudget):
         _search(pair, Corridor(Router(pair, budget), NOTHING, shortest), best, SEARCHES_TO_SHORTEN)
     return best
 

@@ -26,14 +26,14 @@ class Proposal(NamedTuple):
 def lightest(graph: RiskGraph, cost: Floats) -> Routes:
     """The route, or disjoint pair, of least total cost. Routes that may share get the first that exists of a
     node-disjoint pair, a link-disjoint pair, and the lightest route twice."""
-    question, layer = graph.question, graph.question.layer
+    question, layer = graph.question, graph.layer
     if question.paths == 2:
         of_thing = dict(zip(graph.things, graph.with_tie_break(cost).tolist(), strict=True))
         weight = {
             link: of_thing.get(link, 0.0) + (of_thing[a] + of_thing[z]) / 2 for link, (a, z) in layer.ends.items()
         }
         for nodes in (True, False) if question.disjoint == "none" else (question.disjoint == "node",):
-            if pair := disjoint_pair(layer, question.a, question.z, weight, nodes=nodes):
+            if pair := disjoint_pair(layer, graph.a, graph.z, weight, nodes=nodes):
                 return pair
     route = graph.cheapest_route(cost)
     return (route,) * question.paths if route and question.disjoint == "none" else ()

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from underlay.analytics.availability.causes import Causes
-from underlay.analytics.availability.evaluate import Probability, bounded, failure_probability
+from underlay.analytics.availability.evaluate import DIAGRAM_NODES, Probability, failure_probability
 from underlay.analytics.availability.events import RARE, Events, equally_rare
 from underlay.analytics.availability.resilience import Resilience, fewest_risks, resilience
 from underlay.analytics.budget import UNLIMITED, Budget
@@ -20,6 +20,7 @@ from underlay.analytics.routing.reliable.linearisation import Linearisation, Too
 from underlay.analytics.routing.reliable.question import Question, Routes
 from underlay.analytics.routing.reliable.risk_graph import RiskGraph
 from underlay.analytics.routing.reliable.search import Search
+from underlay.analytics.routing.sites import without_steps
 
 QUICK_METHODS = {"shortest": heuristics.shortest, "greedy": heuristics.greedy, "split-risks": heuristics.split_risks}
 RESILIENT_METHODS = ("exact", "widest", "ilp-size", "ilp-count")
@@ -114,7 +115,7 @@ class _Solver:
         lower_bound = max(proposal.lower_bound, self._search.lower_bound)
         proven = lower_bound >= self._to_beat(self._search.consider(proposal.routes).upper)
         routes = sorted(proposal.routes, key=lambda route: (self._probability((route,)), self._length_km(route)))
-        return Proposal(tuple(routes), proposal.notes, lower_bound), proven
+        return Proposal(tuple(map(without_steps, routes)), proposal.notes, lower_bound), proven
 
     def _best(self, start: Routes, methods: Collection[str]) -> Proposal:
         """A search that is slow to finish also tries the slow methods, so that it ends no worse than they do."""
@@ -156,7 +157,7 @@ class _Solver:
         return (programs.largest_cut if method == "ilp-size" else programs.fewest_cuts)(self._worst_case, start, budget)
 
     def _probability(self, routes: Routes) -> float:
-        return bounded(self.graph.causes, routes, self._budget)[0].upper
+        return self.graph.probability(routes, self._budget, DIAGRAM_NODES).upper
 
     def _length_km(self, route: tuple[int, ...]) -> float:
         return self._question.length_km([route])

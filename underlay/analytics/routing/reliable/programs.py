@@ -36,7 +36,7 @@ class _Flows:
     def _flow(self) -> list[cp_model.IntVar]:
         graph, program = self._graph, self.program
         uses = [program.new_bool_var("") for _ in graph.things]
-        nodes = len(graph.question.layer.nodes)
+        nodes = len(graph.layer.nodes)
         leaving, entering = defaultdict(list), defaultdict(list)
         for link in range(nodes, len(graph.things)):
             ends = graph.adjacent.at(link).tolist()

@@ -10,11 +10,13 @@ from numpy.typing import NDArray
 from underlay.analytics.availability.bdd import Floats
 from underlay.analytics.availability.causes import Causes
 from underlay.analytics.availability.clauses import Clause, encoded
+from underlay.analytics.availability.evaluate import Probability, bounded
 from underlay.analytics.availability.ordering import Ints
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.model import Path
-from underlay.analytics.routing.reliable.question import Question
+from underlay.analytics.routing.reliable.question import Question, Routes
 from underlay.analytics.routing.reliable.walks import cheapest
+from underlay.analytics.routing.sites import without_steps
 
 Mask = NDArray[np.bool_]
 
@@ -43,15 +45,16 @@ class RiskGraph:
         self.question = question
         self.causes = causes
         self.events = causes.events
-        layer = question.layer
+        self.layer, self.a, self.z = question.graph
+        layer = self.layer
         links = [link for link, (a, z) in layer.ends.items() if a != z]
         self.things = [*layer.nodes, *links]
         self.element = {thing: element for element, thing in enumerate(self.things)}
-        self.start, self.goal = self.element[question.a], self.element[question.z]
+        self.start, self.goal = self.element[self.a], self.element[self.z]
         adjacent = [[link for link, _ in layer.neighbours[node]] for node in layer.nodes]
         adjacent += [list(layer.ends[link]) for link in links]
         self.adjacent = packed([[self.element[thing] for thing in things] for things in adjacent])
-        self.length_km = np.array([0.0] * len(layer.nodes) + [question.model.length_km(link) for link in links])
+        self.length_km = np.array([0.0] * len(layer.nodes) + [question.length_km([(link,)]) for link in links])
         self._tie_break: Floats = (self.length_km + 1e-3) / (self.length_km.sum() + 1)
         self.unshared: Mask = np.full(len(self.things), question.disjoint != "none")
         """The elements that only one route may use."""
@@ -60,7 +63,9 @@ class RiskGraph:
 
         of_node = {node: causes.clauses(node, budget) for node in layer.nodes}
         held = [*of_node.values()]
-        held += [causes.clauses(link, budget).difference(*map(of_node.__getitem__, layer.ends[link])) for link in links]
+        for link in links:
+            own = causes.clauses(link, budget) if link >= 0 else set()
+            held.append(own.difference(*map(of_node.__getitem__, layer.ends[link])))
         chance = {clause: self.events.of_all(clause) for clause in set().union(*held)}
         self.clauses: list[Clause] = sorted(chance, key=lambda clause: (-chance[clause], len(clause), sorted(clause)))
         """The likeliest first."""
@@ -74,6 +79,10 @@ class RiskGraph:
         self.events_of = packed([sorted(clause) for clause in self.clauses])
         self.encoded = [encoded([clause]) for clause in self.clauses]
 
+    def probability(self, routes: Routes, budget: Budget, nodes: int) -> Probability:
+        """That all these routes are down, as far as a BDD of so many nodes proves it."""
+        return bounded(self.causes, [without_steps(route) for route in routes], budget, nodes)[0]
+
     def with_tie_break(self, cost: Floats) -> Floats:
         """Of equal costs the shorter way wins; the change is far below the least cost."""
         return cost + self._tie_break * max(1e-10 * float(cost.min(initial=1.0, where=cost > 0)), 1e-300)
@@ -85,7 +94,7 @@ class RiskGraph:
 
     def elements(self, route: Path) -> list[int]:
         """Its nodes and links, in order."""
-        nodes = self.question.layer.walk(self.question.a, route)
+        nodes = self.layer.walk(self.a, route)
         return [self.start, *(self.element[thing] for hop in zip(route, nodes[1:], strict=True) for thing in hop)]
 
     def mask(self, route: Path) -> Mask:

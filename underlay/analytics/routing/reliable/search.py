@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from itertools import count
 
-from underlay.analytics.availability.evaluate import Probability, bounded
+from underlay.analytics.availability.evaluate import Probability
 from underlay.analytics.budget import Budget
 from underlay.analytics.routing.reliable.branching import on_contested_element, on_dearest_clause, promising
 from underlay.analytics.routing.reliable.outlook import DIAGRAM_NODES
@@ -55,7 +55,7 @@ class Search:
         """Keep these routes if they are the best so far; of equally good ones, the shorter."""
         routes = tuple(sorted(routes))
         if routes not in self._tried:
-            found = self._tried[routes] = bounded(self._graph.causes, routes, self._budget, DIAGRAM_NODES)[0]
+            found = self._tried[routes] = self._graph.probability(routes, self._budget, DIAGRAM_NODES)
             length_km = self._graph.question.length_km
             tied = math.isclose(found.upper, self.best, rel_tol=1e-14)
             if length_km(routes) < length_km(self.routes) if tied else found.upper < self.best:

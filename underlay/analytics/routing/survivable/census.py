@@ -3,15 +3,17 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from math import comb
 from typing import NamedTuple
 
-from underlay.analytics.budget import UNLIMITED, Budget
+from underlay.analytics.budget import UNLIMITED, Budget, OutOfBudget
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.sweep import LayerSweep, sweep_layer
-from underlay.analytics.routing.limits import NO_LIMITS, OutOfTimeError, RouteLimits
+from underlay.analytics.routing.limits import NO_LIMITS, RouteLimits
 from underlay.analytics.routing.risks import LayerRisks, PairRisks
 from underlay.analytics.routing.router import Router
+from underlay.analytics.routing.sites import Places, common_sites, with_steps
 from underlay.analytics.routing.survivable.best import BestSet
 from underlay.analytics.routing.survivable.choices import Goal
 from underlay.analytics.routing.survivable.fewest import fewest_routes
@@ -43,6 +45,8 @@ class Census:
 
 class _Setting(NamedTuple):
     exposure: Exposure
+    layer: Layer
+    """The links of known risk."""
     sweeps: tuple[LayerSweep, LayerSweep]
     """Of the links of known risk, and of all."""
     limits: RouteLimits
@@ -77,15 +81,18 @@ def take_census(
     Most pairs cost two or three searches of the layer. `most_listed` bounds each of the two sorts of worst pair.
     """
     model = exposure.model
-    known = full = sweep_layer(model, layer, budget)
+    crowded = Places(model, layer).crowded.values()
+    known = full = sweep_layer(model, with_steps(layer, crowded), budget)
     if has_unknown := not model.unknown_links.isdisjoint(layer.ends):
-        known = sweep_layer(model, layer.without(model.unknown_links), budget)
+        known = sweep_layer(model, full.layer.without(model.unknown_links), budget)
+    # The sweep joins two nodes of one site by a step alone, which is no route; only their search can tell.
+    swept_to_survive = 0 if limits else known.surviving_pairs_at_least - sum(comb(len(nodes), 2) for nodes in crowded)
     worst = parted_pairs(LayerRisks(exposure, layer), full, budget) if most_listed else []
-    whole = LayerRisks(exposure, known.layer)
-    if known.exact and not limits and two_routes_always_do(whole):
+    whole = LayerRisks(exposure, layer.without(model.unknown_links))
+    if known.exact and not limits and not crowded and two_routes_always_do(whole):
         by_routes = Counter({2: known.surviving_pairs})
     else:
-        tally = _search_all(_Setting(exposure, (known, full), limits, most_listed), budget.share(0.9))
+        tally = _search_all(_Setting(exposure, whole.layer, (known, full), limits, most_listed), budget.share(0.9))
         by_routes, worst = tally.by_routes, worst + tally.worst
     without_set = by_routes.pop(0, 0)
     only_with_unknown = full.surviving_pairs - known.surviving_pairs if known.exact and full.exact else 0
@@ -94,13 +101,13 @@ def take_census(
         by_routes=dict(sorted((+by_routes).items())),
         parted=full.pairs - full.surviving_pairs + (0 if has_unknown else without_set),
         unknown=only_with_unknown + without_set if has_unknown else 0,
-        surviving=max(by_routes.total(), 0 if limits else known.surviving_pairs_at_least),
+        surviving=max(by_routes.total(), swept_to_survive),
         worst=tuple(explained(whole, pair, limits, budget) for pair in worst_of(worst, most_listed)),
     )
 
 
 def _search_all(setting: _Setting, budget: Budget) -> _Tally:
-    positions = range(len(setting.sweeps[0].layer.nodes) - 1)
+    positions = range(len(setting.layer.nodes) - 1)
     chunks = [_Chunk(budget.for_chunk(n), positions[n::CHUNKS]) for n in positions[:CHUNKS]]
     tallies = budget.run_chunks(_search_chunk, setting, chunks)
     if hard := [pair for tally in tallies for pair in tally.hard]:
@@ -120,13 +127,13 @@ def _pairs_of(setting: _Setting, chunk: _Chunk) -> Iterator[tuple[int, int]]:
 
 
 def _search_chunk(setting: _Setting, chunk: _Chunk) -> _Tally:
-    whole, tally = LayerRisks(setting.exposure, setting.sweeps[0].layer), _Tally()
+    whole, tally = LayerRisks(setting.exposure, setting.layer), _Tally()
     pairs: Iterable[tuple[int, int]] = [chunk.hard] if chunk.hard else _pairs_of(setting, chunk)
     try:
         for a, z in pairs:
             router = Router(PairRisks(whole, a, z), chunk.budget, setting.limits)
             _search_pair(setting, router, tally, None if chunk.hard else SEARCHES_AT_FIRST)
-    except OutOfTimeError:
+    except OutOfBudget:
         pass
     tally.worst = worst_of(tally.worst, setting.most_listed)
     return tally
@@ -135,18 +142,18 @@ def _search_chunk(setting: _Setting, chunk: _Chunk) -> _Tally:
 def _search_pair(setting: _Setting, router: Router, tally: _Tally, most_searches: int | None) -> None:
     pair, (known, full) = router.pair, setting.sweeps
     first = router.any_route()
-    in_doubt = first and (setting.limits or not known.exact)
+    in_doubt = first and (setting.limits or not known.exact or common_sites(pair.model, *pair.ends))
     parting = router.unavoidable(pair.risks(first or ()) if in_doubt else ())
     if first is None or parting:
         tally.by_routes[0] += 1
         if known is full:
-            tally.worst.append(WorstPair(pair.a, pair.z, (), parting))
+            tally.worst.append(WorstPair(*pair.ends, (), parting))
         return
     best = BestSet(pair, Goal.PATHS)
     fewest_routes(router, first, best, most_searches=most_searches)
     if not best.proven:
-        tally.hard.append((pair.a, pair.z))
+        tally.hard.append(pair.ends)
         return
     tally.by_routes[len(best.routes)] += 1
     if len(best.routes) > 2:
-        tally.worst.append(WorstPair(pair.a, pair.z, best.routes))
+        tally.worst.append(WorstPair(*pair.ends, best.routes))

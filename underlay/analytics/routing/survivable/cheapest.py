@@ -8,10 +8,9 @@ import math
 from collections.abc import Container, Iterator
 from typing import NamedTuple
 
+from underlay.analytics.budget import OutOfBudget
 from underlay.analytics.failure.model import NOTHING, Path
 from underlay.analytics.routing.diverse.pair import better_pair
-from underlay.analytics.routing.labels import TooMuchWorkError
-from underlay.analytics.routing.limits import check_time
 from underlay.analytics.routing.risks import LayerRisks
 from underlay.analytics.routing.router import Router
 from underlay.analytics.routing.survivable.best import BestSet
@@ -32,7 +31,8 @@ def least_cost(router: Router, best: BestSet, *, solver: bool = True) -> None:
     router.labels.steps_left = STEPS_BEFORE_SOLVER if solver else STEPS_BEFORE_SOLVER // 10
     try:
         search.run()
-    except TooMuchWorkError:
+    except OutOfBudget:
+        router.budget.check()  # with time left, it was the steps that ran out
         if solver:
             from underlay.analytics.routing.survivable.link_program import solve_cheapest
 
@@ -80,8 +80,8 @@ class _Search:
     def _try_pairs(self, route: Path) -> None:
         """The diverse pair with fibers for kilometres: a good start, and a bound where links share no fibers."""
         pair, router = self._pair, self._router
-        counted = LayerRisks(pair.whole.exposure, pair.layer, lambda link: len(pair.whole.fibers[link]))
-        found = better_pair(counted, pair.a, pair.z, (route, route), router.budget)
+        counted = LayerRisks(pair.whole.exposure, pair.whole.layer, lambda link: len(pair.whole.fibers[link]))
+        found = better_pair(counted, *pair.ends, (route, route), router.budget)
         if not found.score.risks and all(router.limits.allow(pair.model, each) for each in found.routes):
             self._best.offer(found.routes)
         if found.floor.risks:
@@ -108,7 +108,7 @@ class _Search:
     def _candidates(self, start: int, spent: int, fatal: frozenset[int]) -> Iterator[tuple[int, _Priced]]:
         position = start
         while not self._best.proven:
-            check_time(self._router.budget)
+            self._router.budget.check()
             if position == len(self._listed):
                 route = next(self._more, None)
                 if route is None:

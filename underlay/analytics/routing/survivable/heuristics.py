@@ -10,9 +10,8 @@ from collections.abc import Iterable, Sequence
 from functools import reduce
 from operator import and_
 
+from underlay.analytics.bits import bits_descending
 from underlay.analytics.budget import Budget
-from underlay.analytics.failure.splits import bits
-from underlay.analytics.routing.limits import check_time
 from underlay.analytics.routing.survivable.listing import Listed
 
 EVERY_RISK = -1
@@ -28,7 +27,7 @@ def greedy(routes: Sequence[Listed], budget: Budget, *, sweep: bool = False) -> 
     rng = random.Random(budget.seed)
     chosen: list[Listed] = []
     while fatal := _fatal(chosen):
-        check_time(budget)
+        budget.check()
         earlier = rng.sample(chosen, len(chosen)) if sweep else []
         chosen.append(min(routes, key=lambda each: (each.risks & fatal).bit_count()))
         for route in earlier:
@@ -43,7 +42,7 @@ def fewest_fibers(routes: Sequence[Listed], risk_count: int, budget: Budget) -> 
     chosen: list[Listed] = []
     lit, fatal = 0, (1 << risk_count + 1) - 1  # one more than there are, so that a first route always gains
     while fatal:
-        check_time(budget)
+        budget.check()
         useful = (each for each in routes if fatal & ~each.risks)
         chosen.append(
             min(useful, key=lambda each: (each.fibers & ~lit).bit_count() / (fatal & ~each.risks).bit_count())
@@ -62,11 +61,11 @@ def epsilon_net(routes: Sequence[Listed], budget: Budget) -> list[Listed]:
         weights = [1.0] * len(routes)
         draws = math.ceil(dimension / epsilon * math.log(1 / epsilon))
         for _ in range(max(1, math.ceil(2 / epsilon * math.log(2 * epsilon * len(routes))))):
-            check_time(budget)
+            budget.check()
             chosen = list(dict.fromkeys(rng.choices(routes, weights, k=draws)))
             if not (fatal := _fatal(chosen)):
                 return chosen
-            risk = rng.choice(list(bits(fatal)))
+            risk = rng.choice(list(bits_descending(fatal)))
             scale = 1 / max(weights)
             weights = [
                 scale * w * (1 if each.risks >> risk & 1 else 2) for each, w in zip(routes, weights, strict=True)
@@ -79,6 +78,6 @@ def rounded(routes: Sequence[Listed], shares: Sequence[float], budget: Budget) -
     support = [(each, share) for each, share in zip(routes, shares, strict=True) if share > 0]
     chosen: set[Listed] = set()
     while _fatal(chosen):
-        check_time(budget)
+        budget.check()
         chosen.update(each for each, share in support if rng.random() < share)
     return sorted(chosen)

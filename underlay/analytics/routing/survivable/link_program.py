@@ -5,7 +5,6 @@ from itertools import pairwise
 
 from ortools.sat.python import cp_model
 
-from underlay.analytics.routing.limits import check_time
 from underlay.analytics.routing.program import RouteVariables
 from underlay.analytics.routing.router import Router
 from underlay.analytics.routing.survivable.best import BestSet
@@ -18,7 +17,7 @@ def surviving_routes(router: Router, count: int, links: list[int]) -> tuple[cp_m
     pair, program = router.pair, cp_model.CpModel()
     routes = [RouteVariables(program, router, links) for _ in range(count)]
     for taken in dict.fromkeys(pair.links[risk] for risk in sorted(pair.risks(links))):
-        check_time(router.budget)
+        router.budget.check()
         program.add_bool_or([~route.any_of(taken) for route in routes])
     return program, routes
 

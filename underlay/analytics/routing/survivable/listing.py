@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.model import Path
-from underlay.analytics.routing.limits import check_time
 from underlay.analytics.routing.risks import Memo, numbering
 from underlay.analytics.routing.router import Router
 from underlay.analytics.routing.shortest import shortest_tree
@@ -28,7 +27,7 @@ def simple_routes(router: Router) -> Iterator[Path]:
     links_to_go = shortest_tree(pair.layer, pair.z, Memo(lambda _: 1.0))[0]
     stack: list[tuple[Path, tuple[int, ...]]] = [((), (pair.a,))] if pair.a in links_to_go else []
     while stack:
-        check_time(router.budget)
+        router.budget.check()
         route, nodes = stack.pop()
         if nodes[-1] == pair.z:
             yield route
@@ -53,7 +52,7 @@ def list_routes(router: Router) -> list[Listed]:
     fibers = Memo(lambda link: sum(fiber_bit[fiber] for fiber in sorted(pair.whole.fibers[link])))
     listed = []
     for route in sorted(routes, key=pair.length):
-        check_time(router.budget)
+        router.budget.check()
         route_risks = route_fibers = 0
         for link in route:
             route_risks |= risks[link]

@@ -4,17 +4,17 @@ from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 
-from underlay.analytics.budget import Budget
+from underlay.analytics.budget import Budget, OutOfBudget
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import NOTHING, Path
 from underlay.analytics.network import Service
-from underlay.analytics.routing.limits import OutOfTimeError
 from underlay.analytics.routing.router import Router
+from underlay.analytics.routing.sites import common_sites
 from underlay.analytics.routing.survivable.best import BestSet
 from underlay.analytics.routing.survivable.building import shortened
 from underlay.analytics.routing.survivable.choices import Goal
 from underlay.analytics.routing.survivable.fewest import fewest_routes
-from underlay.analytics.routing.survivable.service_layer import real_links, service_layers
+from underlay.analytics.routing.survivable.service_layer import service_layers
 
 SEARCHES_A_SERVICE = 1_000
 """Keeps one hard service from using up the time of thousands."""
@@ -28,7 +28,7 @@ class MendKind(StrEnum):
     SET = "set"
     """Three routes or more."""
     IMPOSSIBLE = "impossible"
-    """Rerouting cannot help."""
+    """Rerouting on these layers cannot help."""
     UNKNOWN = "unknown"
     """Only links of unknown risk could help, and they prove nothing."""
     UNSETTLED = "unsettled"
@@ -44,7 +44,7 @@ class Mend:
     """Where there are no routes: the risks that each take every route there is (of known risk, under UNKNOWN).
     Empty if the ends are not connected at all."""
     exact: bool = True
-    """False where a smaller change was not ruled out."""
+    """False where a smaller change, or under IMPOSSIBLE any change, was not ruled out."""
 
 
 def mend(exposure: Exposure, service: Service, budget: Budget) -> Mend:
@@ -57,8 +57,9 @@ def mend(exposure: Exposure, service: Service, budget: Budget) -> Mend:
     model, layers = exposure.model, service_layers(exposure)
     routes = [model.path(route) for route in service.routes]
     a, z = model.node(service.a), model.node(service.z)
+    fatal = exposure.between(a, z).fatal_risks(routes) if routes else NOTHING
     if a == z or not model.layer_names:
-        return Mend(MendKind.IMPOSSIBLE, risks=exposure.between(a, z).fatal_risks(routes) if routes else NOTHING)
+        return Mend(MendKind.IMPOSSIBLE, risks=fatal, exact=a != z)
     working = routes[0] if routes and model.unknown_links.isdisjoint(routes[0]) else None
     try:
         found = _on_known_links(Router(layers.pair(a, z, routes, unknown=False), budget), working)
@@ -66,11 +67,11 @@ def mend(exposure: Exposure, service: Service, budget: Budget) -> Mend:
             router = Router(layers.pair(a, z, routes, unknown=True), budget)
             if route := router.any_route():
                 certain = router.unavoidable(router.pair.risks(route))
-                return (
-                    Mend(MendKind.IMPOSSIBLE, risks=certain) if certain else Mend(MendKind.UNKNOWN, risks=found.risks)
-                )
-    except OutOfTimeError:
+                found = Mend(MendKind.IMPOSSIBLE if certain else MendKind.UNKNOWN, risks=certain or found.risks)
+    except OutOfBudget:
         return Mend(MendKind.UNSETTLED, exact=False)
+    if found.kind is MendKind.IMPOSSIBLE and common_sites(model, a, z):  # steps in that site were not tried
+        return Mend(MendKind.IMPOSSIBLE, risks=found.risks & fatal or fatal, exact=False)
     return found
 
 
@@ -82,17 +83,16 @@ def _on_known_links(router: Router, working: Path | None) -> Mend:
         if not protection and not banned.issuperset(working):
             protection = router.shortest(banned)  # it may share links that no risk in play takes
         if protection:
-            return Mend(MendKind.PROTECTION, (working, real_links(protection)))
+            return Mend(MendKind.PROTECTION, (working, protection))
     first = router.any_route()
     if first is None:
         return Mend(MendKind.IMPOSSIBLE)
     if parting := router.unavoidable(pair.risks(first)):
         return Mend(MendKind.IMPOSSIBLE, risks=parting)
     best = BestSet(pair, Goal.PATHS)
-    with suppress(OutOfTimeError):
+    with suppress(OutOfBudget):
         fewest_routes(router, first, best, most_searches=SEARCHES_A_SERVICE)
         best.offer(shortened(router, best.routes))
     if not best.routes:
-        raise OutOfTimeError
-    routes = tuple(map(real_links, best.routes))
-    return Mend(MendKind.PAIR if len(routes) <= 2 else MendKind.SET, routes, exact=best.proven)
+        raise OutOfBudget
+    return Mend(MendKind.PAIR if len(best.routes) <= 2 else MendKind.SET, best.routes, exact=best.proven)

@@ -11,9 +11,8 @@ from collections.abc import Iterable, Sequence
 from ortools.linear_solver import pywraplp
 from ortools.sat.python import cp_model
 
-from underlay.analytics.budget import Budget
-from underlay.analytics.failure.splits import bits
-from underlay.analytics.routing.limits import OutOfTimeError, check_time
+from underlay.analytics.bits import bits_descending
+from underlay.analytics.budget import Budget, OutOfBudget
 from underlay.analytics.routing.survivable.best import BestSet
 from underlay.analytics.routing.survivable.building import without_spares
 from underlay.analytics.routing.survivable.choices import Goal
@@ -24,8 +23,8 @@ from underlay.analytics.solver import solve, solve_linear
 def _routes_by_bit(masks: Iterable[int], budget: Budget) -> list[tuple[int, ...]]:
     having = defaultdict(list)
     for position, mask in enumerate(masks):
-        check_time(budget)
-        for bit in bits(mask):
+        budget.check()
+        for bit in bits_descending(mask):
             having[bit].append(position)
     return [tuple(positions) for positions in having.values()]
 
@@ -40,12 +39,12 @@ def solve_path_ilp(routes: Sequence[Listed], best: BestSet, budget: Budget) -> N
     count = program.new_int_var(1, len(routes), "")
     program.add(cp_model.LinearExpr.sum(chosen) == count)
     for taken in dict.fromkeys(_routes_by_bit((each.risks for each in routes), budget)):
-        check_time(budget)
+        budget.check()
         program.add(cp_model.LinearExpr.sum([chosen[position] for position in taken]) < count)
     if best.goal is Goal.FIBERS:
         lit = []
         for riders in _routes_by_bit((each.fibers for each in routes), budget):
-            check_time(budget)
+            budget.check()
             lit.append(program.new_bool_var(""))
             program.add_bool_and([~chosen[position] for position in riders]).only_enforce_if(~lit[-1])
         program.minimize(sum(lit))
@@ -65,11 +64,11 @@ def relaxed_shares(routes: Sequence[Listed], best: BestSet, budget: Budget) -> l
     count = solver.NumVar(1, len(routes), "")
     solver.Add(solver.Sum(shares) == count)
     for taken in dict.fromkeys(_routes_by_bit((each.risks for each in routes), budget)):
-        check_time(budget)
+        budget.check()
         solver.Add(solver.Sum([shares[position] for position in taken]) <= count - 1)
     solver.Minimize(solver.Sum([w * share for w, share in zip(_weights(routes, best.goal), shares, strict=True)]))
     if solve_linear(solver, budget) != solver.OPTIMAL:
-        raise OutOfTimeError
+        raise OutOfBudget
     if best.goal is not Goal.FIBERS:
         best.prove(math.ceil(solver.Objective().Value() - 1e-6))
     return [share.solution_value() for share in shares]

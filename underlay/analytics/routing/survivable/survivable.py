@@ -4,12 +4,12 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from underlay.analytics.budget import UNLIMITED, Budget
+from underlay.analytics.budget import UNLIMITED, Budget, OutOfBudget
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import NOTHING, Path
 from underlay.analytics.routing.diverse.pair import better_pair
-from underlay.analytics.routing.limits import NO_LIMITS, OutOfTimeError, RouteLimits
+from underlay.analytics.routing.limits import NO_LIMITS, RouteLimits
 from underlay.analytics.routing.risks import LayerRisks, PairRisks
 from underlay.analytics.routing.router import Router
 from underlay.analytics.routing.survivable import heuristics
@@ -64,10 +64,10 @@ def survivable_set(
         if parting := hurried.unavoidable(pair.risks(first)):
             return SurvivableSet(parting_risks=parting)
         some_set = complete(pair, [first], hurried.shortest)
-    except OutOfTimeError:
+    except OutOfBudget:
         return SurvivableSet(exact=False, out_of_time=True)
     best, router = BestSet(pair, goal), Router(pair, budget, limits)
-    with suppress(OutOfTimeError):
+    with suppress(OutOfBudget):
         if goal is not Goal.PATHS:
             best.prove(router.labels.plant.fibers_to_survive(a, z))
         elif not hurried.any_route(Risky(pair)):
@@ -90,7 +90,7 @@ def _exactly(router: Router, first: Path, best: BestSet) -> None:
         fewest_routes(router, first, best)
         best.offer(shortened(router, best.routes))
         if len(best.routes) == 2:
-            shorter = better_pair(pair.whole, pair.a, pair.z, (best.routes[0], best.routes[1]), router.budget).routes
+            shorter = better_pair(pair.whole, *pair.ends, (best.routes[0], best.routes[1]), router.budget).routes
             if all(router.limits.allow(pair.model, route) for route in shorter):
                 best.offer(shorter)
     elif best.goal is Goal.COST:

@@ -5,11 +5,11 @@ import random
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from underlay.analytics.budget import Budget
+from underlay.analytics.budget import Budget, OutOfBudget
 from underlay.analytics.failure.model import NOTHING, Path
 from underlay.analytics.failure.sweep import LayerSweep
 from underlay.analytics.routing.diverse.pair import better_pair
-from underlay.analytics.routing.limits import OutOfTimeError, RouteLimits
+from underlay.analytics.routing.limits import RouteLimits
 from underlay.analytics.routing.risks import LayerRisks, PairRisks
 from underlay.analytics.routing.router import Router
 from underlay.analytics.routing.survivable.building import shortened
@@ -41,7 +41,7 @@ def parted_pairs(whole: LayerRisks, swept: LayerSweep, budget: Budget) -> list[W
         parted = sorted(set(itertools.islice(((a, z) for a, z in drawn if not swept.survives(a, z)), MOST_EXAMINED)))
     budget = budget.share(SHARE_OF_TIME)
     found = []
-    with suppress(OutOfTimeError):
+    with suppress(OutOfBudget):
         for a, z in rng.sample(parted, min(len(parted), MOST_EXAMINED)):
             router = Router(PairRisks(whole, a, z), budget)
             found.append(WorstPair(a, z, (), router.unavoidable(router.pair.risks(router.any_route() or ()))))
@@ -60,9 +60,9 @@ def explained(whole: LayerRisks, worst: WorstPair, limits: RouteLimits, budget: 
     if not worst.routes:
         return worst
     pair, routes = PairRisks(whole, worst.a, worst.z), worst.routes
-    with suppress(OutOfTimeError):
+    with suppress(OutOfBudget):
         routes = tuple(shortened(Router(pair, budget, limits), routes))
     two = min(itertools.combinations(routes, 2), key=lambda two: len(pair.fatal(two)))
     if not limits and not budget.expired():
-        two = better_pair(whole, pair.a, pair.z, two, budget).routes
+        two = better_pair(whole, *pair.ends, two, budget).routes
     return replace(worst, routes=routes, risks=pair.fatal(two))
