@@ -19,7 +19,7 @@ from underlay.analytics.routing.router import Router
 from underlay.analytics.routing.survivable.best import measure
 from underlay.analytics.routing.survivable.census import Census, take_census
 from underlay.analytics.routing.survivable.choices import Goal, Method
-from underlay.analytics.routing.survivable.listing import simple_routes
+from underlay.analytics.routing.survivable.published.listing import simple_routes
 from underlay.analytics.routing.survivable.survivable import survivable_set
 
 PAPERS_LIMIT = RouteLimits(links=4)

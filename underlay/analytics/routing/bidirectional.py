@@ -1,6 +1,6 @@
-"""Searches from both ends at once.
+"""Bidirectional search: from both ends at once, always on the side that has seen fewer nodes.
 
-They cost what the nearer obstacle costs: an end that is walled in is found out at once, however large the layer.
+An end that is cut off is therefore found out at once, however large the layer.
 """
 
 import math
@@ -13,29 +13,29 @@ from underlay.analytics.routing.shortest import Tree, Weights, route_to, without
 
 
 def route_or_cut(layer: Layer, a: int, z: int, banned: Container[int]) -> Path | set[int]:
-    """A route of few links, or else the banned links that wall one end in. Breadth first, O(m)."""
+    """A route of few links, or else the banned links that cut one end off. Breadth first, O(m)."""
     neighbours = layer.neighbours
-    ends, rims = (a, z), [[a], [z]]
+    ends, frontiers = (a, z), [[a], [z]]
     trees: tuple[Tree, Tree] = ({}, {})
     while True:
         side = len(trees[1]) < len(trees[0])
         own, other, start, goal = trees[side], trees[not side], ends[side], ends[not side]
-        rim = []
-        for node in rims[side]:
+        frontier = []
+        for node in frontiers[side]:
             for link, far in neighbours[node]:
                 if far not in own and link not in banned and far != start:
                     own[far] = (link, node)
                     if far in other or far == goal:
                         return route_to(trees[0], far) + route_to(trees[1], far)[::-1]
-                    rim.append(far)
-        if not rim:
+                    frontier.append(far)
+        if not frontier:
             inside = {start, *own}
             return {link for node in inside for link, far in neighbours[node] if far not in inside}
-        rims[side] = rim
+        frontiers[side] = frontier
 
 
-def lightest_route(layer: Layer, a: int, z: int, weight: Weights, banned: Container[int]) -> Path | None:
-    """Dijkstra's method from both ends, O(m log n)."""
+def bidirectional_route(layer: Layer, a: int, z: int, weight: Weights, banned: Container[int]) -> Path | None:
+    """The route of least weight, by Dijkstra's method from both ends, O(m log n)."""
     neighbours, infinity = layer.neighbours, math.inf
     distances, heaps = ({a: 0.0}, {z: 0.0}), ([(0.0, a)], [(0.0, z)])
     trees: tuple[Tree, Tree] = ({}, {})

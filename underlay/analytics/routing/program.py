@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from ortools.sat.python import cp_model
 
 from underlay.analytics.failure.model import Path
-from underlay.analytics.routing.bidirectional import lightest_route
+from underlay.analytics.routing.bidirectional import bidirectional_route
 from underlay.analytics.routing.limits import KM_SLACK
 from underlay.analytics.routing.router import Router
 
@@ -82,6 +82,6 @@ class RouteVariables:
     def read(self, solver: cp_model.CpSolver) -> Path:
         pair = self._pair
         used = {link for link, variable in self.uses.items() if solver.value(variable)}
-        route = lightest_route(pair.layer, pair.a, pair.z, pair.km, pair.layer.ends.keys() - used)
+        route = bidirectional_route(pair.layer, pair.a, pair.z, pair.km, pair.layer.ends.keys() - used)
         assert route is not None
         return route

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.failure.model import NOTHING, Path
-from underlay.analytics.routing.bidirectional import lightest_route, route_or_cut
+from underlay.analytics.routing.bidirectional import bidirectional_route, route_or_cut
 from underlay.analytics.routing.labels import LabelSearch
 from underlay.analytics.routing.limits import NO_LIMITS, RouteLimits
 from underlay.analytics.routing.risks import PairRisks
@@ -26,7 +26,7 @@ class Router:
     def shortest(self, banned: Container[int] = NOTHING) -> Path | None:
         self.count_search()
         pair = self.pair
-        route = lightest_route(pair.layer, pair.a, pair.z, pair.km, banned)
+        route = bidirectional_route(pair.layer, pair.a, pair.z, pair.km, banned)
         return route if route is None or self.limits.allow(pair.model, route) else self.labels.shortest(banned)
 
     def any_route(self, banned: Container[int] = NOTHING) -> Path | None:
@@ -48,62 +48,62 @@ class Router:
 
     def unavoidable(
         self,
-        suspects: Iterable[int],
+        candidates: Iterable[int],
         banned: frozenset[int] = NOTHING,
-        alibis: list[tuple[Path, frozenset[int]]] | None = None,
+        witnesses: list[tuple[Path, frozenset[int]]] | None = None,
     ) -> frozenset[int]:
-        """Those of the suspects that take every route that keeps off the banned links; there must be such a route.
+        """Those of the candidates that take every route that keeps off the banned links; there must be such a route.
 
-        A route round one suspect clears all that it avoids, and is added to `alibis` with its risks. A cut convicts
-        all that take the whole of it. So a few searches settle hundreds of suspects.
+        A route round one candidate rules out all that it avoids, and is added to `witnesses` with its risks. A cut
+        proves all that take the whole of it. So a few searches settle hundreds of candidates.
         """
-        pair, left = self.pair, set(suspects)
-        convicted: set[int] = set()
+        pair, left = self.pair, set(candidates)
+        proven: set[int] = set()
         while left:
             risk = min(left)
             found = self.route_or_cut(banned | pair.links[risk])
             if isinstance(found, tuple):
                 risks = pair.risks(found)
                 left &= risks
-                if alibis is not None:
-                    alibis.append((found, risks))
+                if witnesses is not None:
+                    witnesses.append((found, risks))
             else:
                 cut = [(link,) for link in found - banned]
-                guilty = left & pair.fatal(cut) if cut else {risk}
-                convicted |= guilty
-                left -= guilty
-        return frozenset(convicted)
+                cutting = left & pair.fatal(cut) if cut else {risk}
+                proven |= cutting
+                left -= cutting
+        return frozenset(proven)
 
 
-class Corridor:
-    """The routes that keep off some links, with one of them as its representative."""
+class Subgraph:
+    """The layer without some links, and one route that is left in it."""
 
-    def __init__(self, router: Router, banned: frozenset[int], route: Path, wider: "Corridor | None" = None) -> None:
+    def __init__(self, router: Router, banned: frozenset[int], route: Path, wider: "Subgraph | None" = None) -> None:
         self.router, self.banned, self.route, self._wider = router, banned, route, wider
         self.risks = router.pair.risks(route)
-        self._alibis: list[tuple[Path, frozenset[int]]] = []
+        self._witnesses: list[tuple[Path, frozenset[int]]] = []
 
     @cached_property
     def unavoidable(self) -> frozenset[int]:
-        """The risks that take all of its routes. What was found for the wider corridor is used again."""
-        known, suspects = NOTHING, self.risks
+        """The risks that take all of its routes. What was found for the wider subgraph is used again."""
+        known, candidates = NOTHING, self.risks
         if self._wider is not None:
             known = self._wider.unavoidable
-            self._alibis = [alibi for alibi in self._wider._alibis if self.banned.isdisjoint(alibi[0])]
-            suspects = suspects.intersection(*[risks for _, risks in self._alibis]) - known
-        return known | self.router.unavoidable(suspects, self.banned, self._alibis)
+            self._witnesses = [witness for witness in self._wider._witnesses if self.banned.isdisjoint(witness[0])]
+            candidates = candidates.intersection(*[risks for _, risks in self._witnesses]) - known
+        return known | self.router.unavoidable(candidates, self.banned, self._witnesses)
 
 
-class Corridors:
-    """Makes each corridor once, with the representative that `find` gives."""
+class Subgraphs:
+    """Makes each subgraph once, with the route that `find` gives."""
 
     def __init__(self, find: Callable[[frozenset[int]], Path | None]) -> None:
         self._find = find
-        self._made: dict[frozenset[int], Corridor | None] = {}
+        self._made: dict[frozenset[int], Subgraph | None] = {}
 
-    def avoiding(self, wider: Corridor, risks: Iterable[int]) -> Corridor | None:
+    def avoiding(self, wider: Subgraph, risks: Iterable[int]) -> Subgraph | None:
         banned = wider.banned | wider.router.pair.links_of(risks)
         if banned not in self._made:
             route = wider.route if banned.isdisjoint(wider.route) else self._find(banned)
-            self._made[banned] = None if route is None else Corridor(wider.router, banned, route, wider)
+            self._made[banned] = None if route is None else Subgraph(wider.router, banned, route, wider)
         return self._made[banned]

@@ -9,7 +9,7 @@ from underlay.analytics.budget import Budget
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.network import Network, Route, id_of
-from underlay.analytics.planning.fixes.candidates import leads
+from underlay.analytics.planning.fixes.candidates import candidates
 from underlay.analytics.planning.fixes.changes import Change, ChangeKind, Move, NewRoutes, Weakness, changed_network
 from underlay.analytics.planning.fixes.draft import Draft, Trial
 from underlay.analytics.planning.fixes.search import Search
@@ -99,7 +99,7 @@ def plan_fixes(
         remaining=tuple(after.findings),
         regrouped=tuple(name for name in after.findings if name not in before.findings),
         stopped_by=stopped_by,
-        exact=all(standing.exact for standing in (*before.standings, *after.standings)),
+        exact=all(state.exact for state in (*before.states, *after.states)),
     )
     return plan, changed_network(model, [step.change for step in steps])
 
@@ -107,8 +107,8 @@ def plan_fixes(
 def _search(exposure: Exposure, before: Review, limits: FixLimits, budget: Budget) -> tuple[list[_Step], str | None]:
     if budget.expired():
         return [], "time-limit"
-    draft, progress = Draft(exposure, before.standings, before.loads, budget), Progress("Planning change")
-    search = Search(draft, leads(draft, before.sweeps, limits.kinds, limits.max_feed_km))
+    draft, progress = Draft(exposure, before.states, before.loads, budget), Progress("Planning change")
+    search = Search(draft, candidates(draft, before.sweeps, limits.kinds, limits.max_feed_km))
     steps = []
     for trial in search.changes(limits.max_changes):
         touches = frozenset(_finding_id(draft.model, weakness) for weakness in trial.gone)
@@ -142,15 +142,15 @@ def _figures(found: Review) -> AuditFigures:
     return AuditFigures(
         findings=len(found.findings),
         by_severity={severity.value: severities[severity] for severity in reversed(Severity)},
-        services_diverse=sum(standing.diversity.diverse is True for standing in found.standings),
-        downtime_minutes_per_year=sum((standing.minutes for standing in found.standings), 0.0),
+        services_diverse=sum(state.diversity.diverse is True for state in found.states),
+        downtime_minutes_per_year=sum((state.minutes for state in found.states), 0.0),
     )
 
 
 def _described(draft: Draft, trial: Trial) -> Fix:
     model, change = draft.model, trial.change
     if isinstance(change, NewRoutes):
-        return _new_routes(change, draft.standings[change.service].service.routes)
+        return _new_routes(change, draft.states[change.service].service.routes)
     if isinstance(change, Move):
         old, new = (tuple(map(model.id, route)) for route in (model.rides[change.lightpath], change.route))
         words = f"Move lightpath {model.id(change.lightpath)} to {'|'.join(new)}"

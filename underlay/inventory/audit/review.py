@@ -8,7 +8,7 @@ from underlay.analytics.budget import Budget
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.sweep import LayerSweep, sweep
 from underlay.analytics.planning.fixes.changes import Flaw
-from underlay.analytics.planning.fixes.weaknesses import Standing
+from underlay.analytics.planning.fixes.weaknesses import ServiceState
 from underlay.analytics.whatif.loads import Loads, capacities, loads
 from underlay.inventory.audit.checking import Checking
 from underlay.inventory.audit.run import all_findings
@@ -20,7 +20,7 @@ from underlay.inventory.finding import Finding
 class Review:
     findings: dict[str, Finding]
     """By id, the worst first."""
-    standings: list[Standing]
+    states: list[ServiceState]
     sweeps: list[LayerSweep]
     loads: Loads
 
@@ -30,26 +30,26 @@ def review(exposure: Exposure, budget: Budget) -> Review:
     # Splits are found whatever the time; the pairs that survive, which take more, make no finding.
     sweeps = sweep(model, [model.layer(name) for name in model.layer_names], budget.within(0))
     availabilities = AvailabilityEvaluator(model).services(checking.services, budget)
-    standings = [
-        Standing(service, checking.diversity[service.id], availability)
+    states = [
+        ServiceState(service, checking.diversity[service.id], availability)
         for service, availability in zip(checking.services, availabilities, strict=True)
     ]
     carried = loads(exposure, checking.services, capacities(model))
-    findings = all_findings(checking, sweeps, {one.service.id: _downtime(one) for one in standings}, carried)
-    return Review({finding.id: finding for finding in findings}, standings, sweeps, carried)
+    findings = all_findings(checking, sweeps, {one.service.id: _downtime(one) for one in states}, carried)
+    return Review({finding.id: finding for finding in findings}, states, sweeps, carried)
 
 
-def _downtime(standing: Standing) -> ServiceAudit:
+def _downtime(state: ServiceState) -> ServiceAudit:
     """As much of a service's audit as findings are made from."""
-    found = standing.availability
+    found = state.availability
     return ServiceAudit(
-        standing.diversity.diverse,
+        state.diversity.diverse,
         fatal_risks=None,
         unknown_links=(),
         mend=None,
         exact=found is not None and found.exact,
         unavailability=found.unavailability if found else None,
-        downtime_minutes_per_year=standing.minutes,
+        downtime_minutes_per_year=state.minutes,
         unavailability_risks=dict(found.contributors) if found else None,
     )
 

@@ -14,8 +14,9 @@ from underlay.analytics.cuts.minimum import minimum_cut
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.model import RISK_KINDS, FailureModel
 from underlay.analytics.network import Fiber, Lightpath, Network, Node, RiskGroup, RiskMember, Service
-from underlay.analytics.planning.lightpaths import load_factor, states
+from underlay.analytics.planning.lightpaths import states
 from underlay.analytics.planning.lightpaths.plan import METHODS, plan_lightpaths
+from underlay.analytics.planning.lightpaths.published import load_factor
 from underlay.analytics.planning.lightpaths.services import rerouted, weakened_services
 from underlay.analytics.planning.lightpaths.setting import Limits
 

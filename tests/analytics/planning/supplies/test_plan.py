@@ -12,10 +12,10 @@ from underlay.analytics.failure.assumptions import great_circle_km
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.network import PowerLine, Supply, SupplyNode
 from underlay.analytics.planning.supplies import fitting
-from underlay.analytics.planning.supplies.assignments import into_groups
-from underlay.analytics.planning.supplies.dominating import dominating_sets
 from underlay.analytics.planning.supplies.plan import plan_supplies
 from underlay.analytics.planning.supplies.problem import Limits
+from underlay.analytics.planning.supplies.published.assignments import into_groups
+from underlay.analytics.planning.supplies.published.dominating import dominating_sets
 from underlay.analytics.power.connectivity.answer import supply_connectivity
 from underlay.analytics.power.connectivity.topology import grid_topology, layer_topology
 

@@ -15,8 +15,9 @@ from underlay.analytics.budget import Budget
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.model import RISK_KINDS, FailureModel
 from underlay.analytics.network import Fiber, Network, Node
-from underlay.analytics.routing.reliable import lagrangian, linearisation, search
+from underlay.analytics.routing.reliable import search
 from underlay.analytics.routing.reliable.optimise import RELIABLE_METHODS, most_reliable, most_resilient
+from underlay.analytics.routing.reliable.published import lagrangian, linearisation
 from underlay.analytics.routing.reliable.question import Question
 
 SHAPES = [(1, "none"), (2, "none"), (2, "link"), (2, "node")]

@@ -12,8 +12,9 @@ from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.network import Fiber, Lightpath, Network, Node, RiskGroup, RiskMember
 from underlay.analytics.routing.limits import RouteLimits
-from underlay.analytics.routing.survivable import cheapest, fewest, listing, local_search
+from underlay.analytics.routing.survivable import cheapest, fewest, local_search
 from underlay.analytics.routing.survivable.choices import Goal, Method
+from underlay.analytics.routing.survivable.published import listing
 from underlay.analytics.routing.survivable.survivable import survivable_set
 
 LIMITS = [RouteLimits()] * 3 + [RouteLimits(links=3), RouteLimits(fibers=5), RouteLimits(km=45), RouteLimits(3, 6, 60)]

@@ -1,4 +1,4 @@
-"""Where a change might help, each with a cheap and hopeful guess at how much."""
+"""Where a change might help, each with a cheap and optimistic estimate of how much."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
@@ -14,20 +14,20 @@ from underlay.analytics.power.nearest import SupplyMap
 
 _CAUSES_A_MOVE = 12
 
-Hope = tuple[int, float]
+Estimate = tuple[int, float]
 """Urgency, and minutes a year."""
 
 
 @dataclass(frozen=True)
-class Lead:
-    hope: Hope
-    follow: Callable[[], Trial | None]
+class Candidate:
+    estimate: Estimate
+    evaluate: Callable[[], Trial | None]
     """Proposes and judges a change on the draft as it is then."""
 
 
-def leads(
+def candidates(
     draft: Draft, sweeps: Iterable[LayerSweep], kinds: Collection[ChangeKind], max_feed_km: float | None
-) -> Iterator[Lead]:
+) -> Iterator[Candidate]:
     yield from _services(draft, kinds)
     if ChangeKind.MOVE in kinds:
         yield from _lightpaths(draft, sweeps)
@@ -39,21 +39,21 @@ def _minutes(draft: Draft, risks: Iterable[int]) -> float:
     return MINUTES_A_YEAR * sum(map(draft.model.probability.__getitem__, risks))
 
 
-def _services(draft: Draft, kinds: Collection[ChangeKind]) -> Iterator[Lead]:
-    for name, standing in draft.standings.items():
-        if standing.shared and ChangeKind.REROUTE in kinds:
+def _services(draft: Draft, kinds: Collection[ChangeKind]) -> Iterator[Candidate]:
+    for name, state in draft.states.items():
+        if state.shared and ChangeKind.REROUTE in kinds:
             flaw = Flaw.SHARED_RISK
-        elif len(standing.service.routes) == 1 and ChangeKind.PROTECT in kinds:
-            flaw = Flaw.MISSED_TARGET if standing.misses_target else Flaw.UNPROTECTED
+        elif len(state.service.routes) == 1 and ChangeKind.PROTECT in kinds:
+            flaw = Flaw.MISSED_TARGET if state.misses_target else Flaw.UNPROTECTED
         else:
             continue
-        minutes = min(standing.minutes, _minutes(draft, standing.diversity.fatal_risks))
-        yield Lead((flaw.urgency, minutes), partial(proposals.reroute, draft, name))
+        minutes = min(state.minutes, _minutes(draft, state.diversity.fatal_risks))
+        yield Candidate((flaw.urgency, minutes), partial(proposals.reroute, draft, name))
 
 
-def _lightpaths(draft: Draft, sweeps: Iterable[LayerSweep]) -> Iterator[Lead]:
+def _lightpaths(draft: Draft, sweeps: Iterable[LayerSweep]) -> Iterator[Candidate]:
     model, risks = draft.model, draft.exposure.risks
-    hopes: dict[int, dict[int, Hope]] = defaultdict(dict)
+    estimates: dict[int, dict[int, Estimate]] = defaultdict(dict)
 
     def note(link: int, causes: frozenset[int], flaw: Flaw) -> None:
         if link not in model.rides or link in model.unknown_links:
@@ -61,38 +61,38 @@ def _lightpaths(draft: Draft, sweeps: Iterable[LayerSweep]) -> Iterator[Lead]:
         a, z = model.ends[link]
         if causes := (causes & risks(link)) - risks(a) - risks(z):
             for cause in causes:
-                urgency, minutes = hopes[link].get(cause, (0, 0.0))
-                hopes[link][cause] = max(urgency, flaw.urgency), minutes + MINUTES_A_YEAR * model.probability[cause]
+                urgency, minutes = estimates[link].get(cause, (0, 0.0))
+                estimates[link][cause] = max(urgency, flaw.urgency), minutes + MINUTES_A_YEAR * model.probability[cause]
             for hop in model.rides[link]:
                 note(hop, causes, flaw)
 
-    for standing in draft.standings.values():
-        if shared := standing.shared:
-            for link in {link for route in standing.service.routes for link in model.path(route)}:
+    for state in draft.states.values():
+        if shared := state.shared:
+            for link in {link for route in state.service.routes for link in model.path(route)}:
                 note(link, shared, Flaw.SHARED_RISK)
     for swept in sweeps:
         for split in swept.splits:
             cut_off = set(split.cut_off)
             for link in {link for node in cut_off for link, far in swept.layer.neighbours[node] if far not in cut_off}:
                 note(link, frozenset([split.risk]), Flaw.SPLIT)
-    for link, causes in sorted(hopes.items()):
+    for link, causes in sorted(estimates.items()):
         gravest = sorted(sorted(causes), key=causes.__getitem__, reverse=True)
-        hope = causes[gravest[0]][0], sum(minutes for _, minutes in causes.values())
-        yield Lead(hope, partial(proposals.move, draft, link, gravest[:_CAUSES_A_MOVE]))
+        estimate = causes[gravest[0]][0], sum(minutes for _, minutes in causes.values())
+        yield Candidate(estimate, partial(proposals.move, draft, link, gravest[:_CAUSES_A_MOVE]))
 
 
-def _nodes(draft: Draft, max_km: float | None) -> Iterator[Lead]:
+def _nodes(draft: Draft, max_km: float | None) -> Iterator[Candidate]:
     model = draft.model
     if not (draft.weak_feeds and model.network.supply_nodes):
         return
     supplies, placed = SupplyMap(model.network.supply_nodes), positions(model.network)
     flaws = {model.index[weakness.victim]: weakness.flaw for weakness in draft.weak_feeds}
 
-    def follow(node: int) -> Trial | None:
+    def evaluate(node: int) -> Trial | None:
         return proposals.feed(draft, node, supplies.distances_km(placed.get(model.id(node))), max_km)
 
     for node, flaw in sorted(flaws.items()):
         causes = frozenset.intersection(*map(draft.exposure.risks, model.suppliers[node]))
         victims = [one for one in draft.users(model.spread([node])) if causes & one.diversity.lost_to]
         urgency = max([flaw.urgency, *(Flaw.SHARED_RISK.urgency for one in victims if causes & one.shared)])
-        yield Lead((urgency, len(victims) * _minutes(draft, causes)), partial(follow, node))
+        yield Candidate((urgency, len(victims) * _minutes(draft, causes)), partial(evaluate, node))

@@ -14,7 +14,7 @@ from underlay.analytics.failure.splits import Splitter
 from underlay.analytics.network import Service
 from underlay.analytics.planning.fixes.changes import Change, Flaw, NewFeed, NewRoutes, Weakness
 from underlay.analytics.planning.fixes.editing import EditedExposure
-from underlay.analytics.planning.fixes.weaknesses import Standing, of_feeds, of_overloads, of_splits
+from underlay.analytics.planning.fixes.weaknesses import ServiceState, of_feeds, of_overloads, of_splits
 from underlay.analytics.whatif.incidence import routes_with_ends
 from underlay.analytics.whatif.loads import SLACK_GBPS, Loads, capacities, loads, overloads
 
@@ -35,7 +35,7 @@ class Trial:
 
     change: Change
     exposure: Exposure
-    standings: dict[str, Standing] = field(default_factory=dict)
+    states: dict[str, ServiceState] = field(default_factory=dict)
     gone: set[Weakness] = field(default_factory=set)
     mended: set[Weakness] = field(default_factory=set)
     """Those of `gone` that are surely over: not under another name now, nor hidden behind a link of unknown risk."""
@@ -55,15 +55,15 @@ class Trial:
 class Draft:
     """Judging a change costs only the services, links and risks that it touches."""
 
-    def __init__(self, exposure: Exposure, standings: Iterable[Standing], present: Loads, budget: Budget) -> None:
+    def __init__(self, exposure: Exposure, states: Iterable[ServiceState], present: Loads, budget: Budget) -> None:
         self.exposure, self.model, self.budget = exposure, exposure.model, budget
-        self.standings = {standing.service.id: standing for standing in standings}
+        self.states = {state.service.id: state for state in states}
         self.weak_feeds = of_feeds(exposure)
         self._evaluator = AvailabilityEvaluator(self.model)
         self._users: dict[int, set[str]] = defaultdict(set)
-        for standing in self.standings.values():
-            for thing in self._needs(standing.service):
-                self._users[thing].add(standing.service.id)
+        for state in self.states.values():
+            for thing in self._needs(state.service):
+                self._users[thing].add(state.service.id)
         self._capacity, self._loads = capacities(self.model), present
         layers, unknown = [self.model.layer(name) for name in self.model.layer_names], self.model.unknown_links
         self._splitters = [Splitter(layer) for layer in layers]
@@ -72,31 +72,31 @@ class Draft:
     def _needs(self, service: Service) -> Iterable[int]:
         return chain.from_iterable(routes_with_ends(self.model, service))
 
-    def users(self, things: Iterable[int]) -> list[Standing]:
+    def users(self, things: Iterable[int]) -> list[ServiceState]:
         """The services that have one of these things as an end or on a route."""
-        return [self.standings[name] for name in sorted({name for thing in things for name in self._users[thing]})]
+        return [self.states[name] for name in sorted({name for thing in things for name in self._users[thing]})]
 
     def trial(self, change: Change) -> Trial | Refusal:
         """The cheap checks come first. May raise OutOfBudget."""
         self.budget.check()
         if isinstance(change, NewRoutes):
             trial = Trial(change, self.exposure)
-            services = [self.standings[change.service].service._replace(routes=change.routes)]
+            services = [self.states[change.service].service._replace(routes=change.routes)]
         else:
             edited = EditedExposure(self.exposure, change)
-            trial, services = Trial(change, edited), [standing.service for standing in self.users(edited.touched)]
+            trial, services = Trial(change, edited), [state.service for state in self.users(edited.touched)]
             if refusal := self._check_splits(trial, edited.touched) or self._check_feeds(trial):
                 return refusal
         refusal = self._check_loads(trial, services) or self._check_services(trial, services)
         return refusal or (trial if trial.mended else Refusal())
 
     def take(self, trial: Trial) -> None:
-        for name, standing in trial.standings.items():
-            for thing in self._needs(self.standings[name].service):
+        for name, state in trial.states.items():
+            for thing in self._needs(self.states[name].service):
                 self._users[thing].discard(name)
-            for thing in self._needs(standing.service):
+            for thing in self._needs(state.service):
                 self._users[thing].add(name)
-        self.standings |= trial.standings
+        self.states |= trial.states
         self.weak_feeds -= trial.gone
         if trial.added_load is not None:
             self._loads += trial.added_load
@@ -125,7 +125,7 @@ class Draft:
     def _check_loads(self, trial: Trial, services: list[Service]) -> Refusal | None:
         if not self._capacity:
             return None
-        old = [self.standings[service.id].service for service in services]
+        old = [self.states[service.id].service for service in services]
         added = loads(trial.exposure, services, self._capacity) - loads(self.exposure, old, self._capacity)
         links = added.links()
         before = dict(of_overloads(overloads([self._loads], self._capacity, links)))
@@ -141,15 +141,15 @@ class Draft:
         evaluator = self._evaluator if model is self.model else AvailabilityEvaluator(model)
         for service in services:
             self.budget.check()
-            old = self.standings[service.id]
-            new = Standing(service, diversity(trial.exposure, service), evaluator.service(service, self.budget))
+            old = self.states[service.id]
+            new = ServiceState(service, diversity(trial.exposure, service), evaluator.service(service, self.budget))
             if _is_worse(old, new):
                 return Refusal(risks=new.shared - old.shared)
             gone = old.weaknesses(model) - new.weaknesses(model)
             trial.gone |= gone
             if new.diversity.settled:
                 trial.mended |= {one for one in gone if one.flaw is not Flaw.MISSED_TARGET or _meets_target(new)}
-            trial.standings[service.id] = new
+            trial.states[service.id] = new
             trial.minutes_saved += old.minutes - new.minutes
             trial.exact &= old.exact and new.exact
         return None
@@ -164,7 +164,7 @@ def _allowed(weakness: Weakness, before: Mapping[Weakness, float]) -> float:
     return before.get(weakness) or before.get(weakness._replace(victim="always"), 0.0)
 
 
-def _is_worse(old: Standing, new: Standing) -> bool:
+def _is_worse(old: ServiceState, new: ServiceState) -> bool:
     return (
         not new.shared <= old.shared
         or bool(old.diversity.diverse and not new.diversity.diverse)
@@ -172,5 +172,5 @@ def _is_worse(old: Standing, new: Standing) -> bool:
     )
 
 
-def _meets_target(standing: Standing) -> bool:
-    return not standing.misses_target and not standing.diversity.unknown_links
+def _meets_target(state: ServiceState) -> bool:
+    return not state.misses_target and not state.diversity.unknown_links

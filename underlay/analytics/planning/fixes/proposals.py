@@ -62,17 +62,17 @@ def _router(draft: Draft, a: int, z: int, routes: Sequence[Path]) -> Router:
 
 def reroute(draft: Draft, name: str) -> Trial | None:
     """New protection if that will do, else new routes. They share only what no route can avoid."""
-    model, standing = draft.model, draft.standings[name]
-    service = standing.service
+    model, state = draft.model, draft.states[name]
+    service = state.service
     routes = [model.path(route) for route in service.routes]
-    if service.a == service.z or not (standing.shared or len(routes) == 1):
+    if service.a == service.z or not (state.shared or len(routes) == 1):
         return None
     router = _router(draft, model.node(service.a), model.node(service.z), routes)
     first = router.any_route()
     if first is None:
         return None
     unavoidable = router.unavoidable(router.pair.risks(first))
-    if unavoidable and standing.shared <= unavoidable:
+    if unavoidable and state.shared <= unavoidable:
         return None
 
     def completed(kept: list[Path], barred: Refusal) -> NewRoutes | None:
@@ -108,8 +108,8 @@ def move(draft: Draft, link: int, causes: Sequence[int]) -> Trial | None:
     if a == z or not causes:
         return None
     riders, opposite = frozenset(model.spread([link])), set[int]()
-    for standing in draft.users(riders):
-        service = standing.service
+    for state in draft.users(riders):
+        service = state.service
         if others := [route for route in map(model.path, service.routes) if riders.isdisjoint(route)]:
             opposite |= exposure.between(model.node(service.a), model.node(service.z)).fatal_risks(others)
     router = _router(draft, a, z, [model.rides[link]])

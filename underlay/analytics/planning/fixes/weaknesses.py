@@ -15,7 +15,7 @@ from underlay.analytics.whatif.loads import Overload
 
 
 @dataclass(frozen=True, slots=True)
-class Standing:
+class ServiceState:
     """A service with what is known of it."""
 
     service: Service

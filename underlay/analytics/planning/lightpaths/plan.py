@@ -9,10 +9,10 @@ from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.planning.lightpaths.bounds import Ceiling, ceiling, certain_below
-from underlay.analytics.planning.lightpaths.flows import MOST_FLOW_VARIABLES, flow_variables
 from underlay.analytics.planning.lightpaths.in_turn import shortest
-from underlay.analytics.planning.lightpaths.integer_programs import mcf_min_cut, survive
-from underlay.analytics.planning.lightpaths.load_factor import mcf_load_factor
+from underlay.analytics.planning.lightpaths.published.flows import MOST_FLOW_VARIABLES, flow_variables
+from underlay.analytics.planning.lightpaths.published.integer_programs import mcf_min_cut, survive
+from underlay.analytics.planning.lightpaths.published.load_factor import mcf_load_factor
 from underlay.analytics.planning.lightpaths.reroute import reroute
 from underlay.analytics.planning.lightpaths.score import Scored, score
 from underlay.analytics.planning.lightpaths.setting import Limits, Routing, Setting

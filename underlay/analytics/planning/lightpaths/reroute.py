@@ -1,6 +1,6 @@
 """Rerouting against the cuts found: a local search on the true aim, where the programs only stand in for it.
 
-A move lifts a few lightpaths and lays them again one by one. For each, the sets of risks that matter are those under
+A move rips up a few lightpaths and reroutes them one by one. For each, the sets of risks that matter are those under
 which it alone holds the layer together, and a lower link costs as many of them as take it. The sets kept always
 include every minimum cut of the current routing: a cut that a move creates must part the ends of a lightpath that
 moved, so a search between those ends finds it.
@@ -22,7 +22,7 @@ from underlay.analytics.routing.risks import Memo
 
 IDLE_MOVES_A_LIGHTPATH = 25
 LEAST_IDLE_MOVES = 200
-LIFTED_AT_ONCE = (1, 2, 2, 3, 3, 4)
+RIPPED_UP_AT_ONCE = (1, 2, 2, 3, 3, 4)
 TEMPERATURE = 0.02
 """The mean share by which the count of cuts may rise in a move, so that the search can leave a local optimum."""
 SMALLER_CUT_COST = 1000.0
@@ -39,7 +39,7 @@ def reroute(setting: Setting, start: Scored, ceiling: Ceiling, budget: Budget) -
     with suppress(OutOfBudget):
         search.explore(ceiling, budget.share(0.8))
     with suppress(OutOfBudget):
-        search.tidy()
+        search.simplify()
     return search.best
 
 
@@ -73,7 +73,7 @@ class _Search:
             self._consider(self._move(), (*self._rank[:3], self._rank[3] + allowance + self._states.complete))
             idle = 0 if self._best_rank[:4] < before else idle + 1
 
-    def tidy(self) -> None:
+    def simplify(self) -> None:
         setting = self._setting
         if self._routing is not self.best:
             self._routing, self._rank = self.best, self._best_rank
@@ -83,15 +83,15 @@ class _Search:
             for link in setting.changed(self._routing):
                 self._consider(self._routing | {link: setting.present[link]}, self._rank)
             for link in setting.changed(self._routing):
-                self._consider(self._laid_again(self._routing, [link], noise=0), self._rank)
+                self._consider(self._rerouted(self._routing, [link], noise=0), self._rank)
 
     def _move(self) -> Routing:
         setting, rng = self._setting, self._rng
-        lifted = [self._culprit()]
-        for _ in range(rng.choice(LIFTED_AT_ONCE) - 1):
-            lifted.append(self._neighbour(rng.choice(lifted)))
-        lifted = list(dict.fromkeys(lifted))
-        routing = self._laid_again(self._routing, lifted, NOISE)
+        ripped_up = [self._first_to_rip_up()]
+        for _ in range(rng.choice(RIPPED_UP_AT_ONCE) - 1):
+            ripped_up.append(self._neighbour(rng.choice(ripped_up)))
+        ripped_up = list(dict.fromkeys(ripped_up))
+        routing = self._rerouted(self._routing, ripped_up, NOISE)
         if (most := setting.limits.max_changes) is not None:
             changed = setting.changed(routing)
             undoable = [link for link in changed if setting.present[link]]
@@ -99,7 +99,7 @@ class _Search:
             routing |= {link: setting.present[link] for link in undone}
         return routing
 
-    def _culprit(self) -> int:
+    def _first_to_rip_up(self) -> int:
         """A lightpath at fault or, as a rule, one that some minimum cut takes."""
         setting, states, routing = self._setting, self._states, self._routing
         if any(self._rank[:2]) and self._rng.random() < 0.5:
@@ -123,12 +123,12 @@ class _Search:
         near = [other for other in setting.movable if any(end in ends for end in setting.layer.ends[other])]
         return self._rng.choice(near if self._rng.random() < 0.7 else setting.movable)
 
-    def _laid_again(self, routing: Routing, lifted: list[int], noise: float) -> Routing:
+    def _rerouted(self, routing: Routing, ripped_up: list[int], noise: float) -> Routing:
         setting, states = self._setting, self._states
-        laid = routing | dict.fromkeys(lifted, ())
-        # Until it is laid, a lifted lightpath is taken to find a route with no risk.
-        links_up = self._links_up(routing) | {link: states.up(link, ()) for link in lifted}
-        for link in lifted:
+        laid = routing | dict.fromkeys(ripped_up, ())
+        # Until it is laid, a ripped-up lightpath is taken to find a route with no risk.
+        links_up = self._links_up(routing) | {link: states.up(link, ()) for link in ripped_up}
+        for link in ripped_up:
             if self._budget.expired():
                 raise OutOfBudget
             critical = states.split(links_up | {link: 0}) & ~states.split(links_up)

@@ -1,4 +1,4 @@
-"""From the feeds that a method wishes for to an assignment within the limits."""
+"""From the feeds that a method prefers to an assignment within the limits."""
 
 from collections import Counter
 from collections.abc import Collection, Mapping
@@ -10,19 +10,21 @@ from underlay.analytics.budget import UNLIMITED, Budget, OutOfBudget
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.planning.supplies.problem import Assignment, FeedProblem
 
-Wishes = Mapping[int, Collection[int]]
+Preferences = Mapping[int, Collection[int]]
 TIER = 10**6
 """More than the cost of any one feed."""
 FIRST_OFFERS = 50_000
 TOP_UP_OFFERS = 200
 
 
-def fit(problem: FeedProblem, wishes: Wishes, budget: Budget) -> Assignment:
-    """Give each node its number of feeds: those wished for where allowed, then today's, then the nearest."""
-    assignment: Assignment = {place: _first_choices(problem, place, wishes.get(place, ())) for place in problem.places}
+def fit(problem: FeedProblem, preferences: Preferences, budget: Budget) -> Assignment:
+    """Give each node its number of feeds: the preferred ones where allowed, then today's, then the nearest."""
+    assignment: Assignment = {
+        place: _first_choices(problem, place, preferences.get(place, ())) for place in problem.places
+    }
     consumers = Counter(supply for feeds in assignment.values() for supply in feeds)
     if problem.grid or any(count > problem.room[supply] for supply, count in consumers.items()):
-        assignment = _share_out(problem, wishes, assignment, budget)
+        assignment = _share_out(problem, preferences, assignment, budget)
     refs = problem.model.refs
     if unfed := [place for place, feeds in assignment.items() if not feeds]:
         raise QuestionError(f"within these limits no supply is left to feed {refs[unfed[0]]}")
@@ -31,18 +33,18 @@ def fit(problem: FeedProblem, wishes: Wishes, budget: Budget) -> Assignment:
     return assignment
 
 
-def _first_choices(problem: FeedProblem, place: int, wished: Collection[int]) -> frozenset[int]:
-    most, chosen = problem.most_feeds[place], _preferred(problem, place, wished)
+def _first_choices(problem: FeedProblem, place: int, preferred: Collection[int]) -> frozenset[int]:
+    most, chosen = problem.most_feeds[place], _preferred(problem, place, preferred)
     if len(chosen) < most:
         chosen = list(dict.fromkeys(chosen + problem.in_reach(place, most)))
     return frozenset(chosen[:most])
 
 
-def _preferred(problem: FeedProblem, place: int, wished: Collection[int]) -> list[int]:
-    return [s for s in dict.fromkeys([*wished, *sorted(problem.today[place])]) if problem.allows(place, s)]
+def _preferred(problem: FeedProblem, place: int, preferred: Collection[int]) -> list[int]:
+    return [s for s in dict.fromkeys([*preferred, *sorted(problem.today[place])]) if problem.allows(place, s)]
 
 
-def _share_out(problem: FeedProblem, wishes: Wishes, unshared: Assignment, budget: Budget) -> Assignment:
+def _share_out(problem: FeedProblem, preferences: Preferences, unshared: Assignment, budget: Budget) -> Assignment:
     """Offer each node ever more of its nearest supplies, until as many feeds fit as can.
 
     Nothing can stop a flow once begun, so a larger one is tried only where topping up the last falls short.
@@ -50,7 +52,7 @@ def _share_out(problem: FeedProblem, wishes: Wishes, unshared: Assignment, budge
     possible = min(sum(map(len, unshared.values())), sum(problem.room.values()))
     offered = max(2 * max(problem.most_feeds.values()), FIRST_OFFERS // len(problem.places))
     assignment: Assignment = {}
-    while flowed := _cheapest_flow(problem, wishes, offered, budget if assignment else UNLIMITED):
+    while flowed := _cheapest_flow(problem, preferences, offered, budget if assignment else UNLIMITED):
         if all(len(problem.in_reach(place, offered)) < offered for place in problem.places):
             return flowed
         assignment = _topped_up(problem, flowed)
@@ -91,7 +93,7 @@ def _topped_up(problem: FeedProblem, assignment: Assignment) -> Assignment:
     return feeds
 
 
-def _cheapest_flow(problem: FeedProblem, wishes: Wishes, offered: int, budget: Budget) -> Assignment | None:
+def _cheapest_flow(problem: FeedProblem, preferences: Preferences, offered: int, budget: Budget) -> Assignment | None:
     """A maximum flow of least cost from nodes to supplies. If feeds run short, each node's first comes before all."""
     source = len(problem.model.refs)
     sink, spare = source + 1, 3 * TIER * min(len(problem.places), len(problem.supplies))
@@ -103,9 +105,9 @@ def _cheapest_flow(problem: FeedProblem, wishes: Wishes, offered: int, budget: B
         flow.add_arc_with_capacity_and_unit_cost(source, place, 1, 0)
         flow.add_arc_with_capacity_and_unit_cost(source, place, most - 1, spare)
         for supply in dict.fromkeys(
-            _preferred(problem, place, wishes.get(place, ())) + problem.in_reach(place, offered)
+            _preferred(problem, place, preferences.get(place, ())) + problem.in_reach(place, offered)
         ):
-            tier = 0 if supply in wishes.get(place, ()) else 1 if supply in problem.today[place] else 2
+            tier = 0 if supply in preferences.get(place, ()) else 1 if supply in problem.today[place] else 2
             cost = tier * TIER + problem.cost(place, supply)
             arcs[place][supply] = flow.add_arc_with_capacity_and_unit_cost(place, supply, 1, cost)
     total = sum(problem.most_feeds.values())

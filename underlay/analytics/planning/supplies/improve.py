@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from underlay.analytics.budget import Budget
-from underlay.analytics.planning.supplies.moves import meet_by_moves
+from underlay.analytics.planning.supplies.local_search import meet_by_local_search
 from underlay.analytics.planning.supplies.problem import Assignment, FeedProblem
 from underlay.analytics.planning.supplies.program import meet_by_program
-from underlay.analytics.planning.supplies.sides import Demand, Side
+from underlay.analytics.planning.supplies.sides import CutConstraint, Side
 from underlay.analytics.power.connectivity.search import Bounded
 
 
@@ -41,7 +41,7 @@ class Improver:
         self.ceilings = list(ceilings)
         """Lowered whenever a target is proven out of reach."""
         self._problem, self._sides, self._rng = problem, sides, random.Random(seed)
-        self._demands: list[set[Demand]] = [set() for _ in sides]
+        self._constraints: list[set[CutConstraint]] = [set() for _ in sides]
         self._too_hard = math.inf
         """A target on which the program has already spent its effort in vain."""
 
@@ -62,26 +62,26 @@ class Improver:
         # Only a side that nothing cuts has an infinite size, and no assignment changes that.
         targets = [0 if math.isinf(size) else int(size) for size in sizes]
         while not budget.expired():
-            demands = {d: target for known, target in zip(self._demands, targets, strict=True) for d in known}
-            mended = self._mend(assignment, demands, budget) if demands else assignment
+            constraints = {d: target for known, target in zip(self._constraints, targets, strict=True) for d in known}
+            mended = self._mend(assignment, constraints, budget) if constraints else assignment
             if mended is None:
                 return None
             assignment = mended
-            found = [side.demands(assignment, t, budget) for side, t in zip(self._sides, targets, strict=True)]
+            found = [side.constraints(assignment, t, budget) for side, t in zip(self._sides, targets, strict=True)]
             if not any(found):
                 scored = score(self._sides, assignment, budget)
                 return scored if scored.reaches(sizes) else None
-            if all(known.issuperset(new) for known, new in zip(self._demands, found, strict=True)):
+            if all(known.issuperset(new) for known, new in zip(self._constraints, found, strict=True)):
                 return None
-            for known, new in zip(self._demands, found, strict=True):
+            for known, new in zip(self._constraints, found, strict=True):
                 known.update(new)
         return None
 
-    def _mend(self, assignment: Assignment, targets: dict[Demand, int], budget: Budget) -> Assignment | None:
+    def _mend(self, assignment: Assignment, targets: dict[CutConstraint, int], budget: Budget) -> Assignment | None:
         problem = self._problem
         target = max(targets.values())
         if problem.limits.add is None:
-            moved = meet_by_moves(problem, assignment, targets, self._rng, budget)
+            moved = meet_by_local_search(problem, assignment, targets, self._rng, budget)
             if moved is not None or problem.grid or target >= self._too_hard:
                 return moved
         attempt = meet_by_program(problem, assignment, targets, budget)

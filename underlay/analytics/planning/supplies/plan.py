@@ -9,10 +9,10 @@ from underlay.analytics.bits import bits
 from underlay.analytics.budget import UNLIMITED, Budget, OutOfBudget
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.model import FailureModel
-from underlay.analytics.planning.supplies import assignments
-from underlay.analytics.planning.supplies.fitting import Wishes, fit
+from underlay.analytics.planning.supplies.fitting import Preferences, fit
 from underlay.analytics.planning.supplies.improve import Improver, Scored, score
 from underlay.analytics.planning.supplies.problem import Assignment, FeedProblem, Limits
+from underlay.analytics.planning.supplies.published import assignments
 from underlay.analytics.planning.supplies.sides import Side, sides_of
 from underlay.analytics.power.connectivity.search import Bounded
 from underlay.analytics.power.connectivity.topology import Pair, Topology
@@ -79,7 +79,7 @@ def plan_supplies(
         best = _search(problem, sides, improver, Scored(problem.today, tuple(before)), budget)
         ceilings = improver.ceilings
     else:
-        best = score(sides, fit(problem, _wishes(problem, method, budget.share(0.5)), budget), budget)
+        best = score(sides, fit(problem, _preferences(problem, method, budget.share(0.5)), budget), budget)
     layer, *others = (_outcome(*figures) for figures in zip(sides, before, best.cuts, ceilings, strict=True))
     wanted = {place: limits.feeds or len(feeds) for place, feeds in problem.today.items() if limits.add is None}
     short = model.names(place for place, count in wanted.items() if len(best.assignment[place]) < count)
@@ -96,20 +96,20 @@ def _search(problem: FeedProblem, sides: list[Side], improver: Improver, today: 
     best = improver.climb(today, budget.share(0.5))
     if best.reaches(improver.ceilings) or budget.expired():
         return best
-    rivals = []
+    starts = []
     for method in _methods(problem):
         with suppress(OutOfBudget):
-            wishes = _wishes(problem, method, budget.share(0.1))
+            preferences = _preferences(problem, method, budget.share(0.1))
             if not budget.expired():
-                rivals.append(score(sides, fit(problem, wishes, budget), budget.share(0.2)))
-    floor = [max(sizes) for sizes in zip(*(rival.sizes for rival in rivals), strict=True)]
-    for done, rival in enumerate(sorted(rivals, key=lambda rival: -sum(rival.sizes))):
+                starts.append(score(sides, fit(problem, preferences, budget), budget.share(0.2)))
+    floor = [max(sizes) for sizes in zip(*(other.sizes for other in starts), strict=True)]
+    for done, other in enumerate(sorted(starts, key=lambda other: -sum(other.sizes))):
         if best.reaches(improver.ceilings):
             break
-        share = budget.share(1 / (len(rivals) - done))
-        if not rival.reaches(floor):
-            rival = improver.reach(rival.assignment, floor, share) or rival
-        best = max(best, improver.climb(rival, share), key=lambda scored: (scored.reaches(floor), sum(scored.sizes)))
+        share = budget.share(1 / (len(starts) - done))
+        if not other.reaches(floor):
+            other = improver.reach(other.assignment, floor, share) or other
+        best = max(best, improver.climb(other, share), key=lambda scored: (scored.reaches(floor), sum(scored.sizes)))
     return best
 
 
@@ -125,7 +125,7 @@ def _check_method(problem: FeedProblem, method: Method) -> None:
         raise QuestionError(f"method {method} is for {use}; here there are search, {', '.join(_methods(problem))}")
 
 
-def _wishes(problem: FeedProblem, method: Method, budget: Budget) -> Wishes:
+def _preferences(problem: FeedProblem, method: Method, budget: Budget) -> Preferences:
     if method == "random":
         return (assignments.two_way_at_random if problem.grid else assignments.at_random)(problem, budget)
     if problem.grid:

@@ -1,4 +1,4 @@
-"""An integer program for a one-way assignment that meets the demands of the cuts found so far."""
+"""An integer program for a one-way assignment that meets the constraints of the cuts found so far."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 
 from underlay.analytics.budget import Budget
 from underlay.analytics.planning.supplies.problem import Assignment, FeedProblem
-from underlay.analytics.planning.supplies.sides import Demand
+from underlay.analytics.planning.supplies.sides import CutConstraint
 from underlay.analytics.solver import solve
 
 MAX_CHOICES = 30_000
@@ -22,15 +22,17 @@ Choices = dict[int, dict[int, cp_model.IntVar]]
 class Attempt(NamedTuple):
     assignment: Assignment | None
     impossible: bool = False
-    """Proven: no assignment within the limits meets these demands, which every better plan would have to."""
+    """Proven: no assignment within the limits meets these constraints, which every better plan would have to."""
 
 
-def meet_by_program(problem: FeedProblem, start: Assignment, targets: Mapping[Demand, int], budget: Budget) -> Attempt:
+def meet_by_program(
+    problem: FeedProblem, start: Assignment, targets: Mapping[CutConstraint, int], budget: Budget
+) -> Attempt:
     """With `add`, the fewest additions to today's feeds and then the shortest; otherwise any assignment."""
     adding = problem.limits.add is not None
     if problem.limits.add is not None and _additions_needed(problem, targets) > problem.limits.add:
         return Attempt(None, impossible=True)
-    places = sorted({place for demand in targets for place in demand.places})
+    places = sorted({place for constraint in targets for place in constraint.places})
     if not adding and problem.limits.max_consumers is not None:
         places = problem.places
     base = problem.today if adding else start
@@ -45,8 +47,8 @@ def meet_by_program(problem: FeedProblem, start: Assignment, targets: Mapping[De
         for supply, chosen in choices[place].items():
             program.add_hint(chosen, supply in start[place])
     _keep_limits(program, problem, choices, base)
-    for demand, target in targets.items():
-        _meet(program, choices, demand, target)
+    for constraint, target in targets.items():
+        _meet(program, choices, constraint, target)
     solution = solve(program, budget, max_deterministic_time=EFFORT, linearization_level=2 if adding else 1)
     if not solution.found:
         had_every_choice = (len(problem.in_reach(place, offered + 1)) <= offered for place in places)
@@ -55,13 +57,13 @@ def meet_by_program(problem: FeedProblem, start: Assignment, targets: Mapping[De
     return Attempt({**base, **{p: frozenset(s for s, chosen in choices[p].items() if value(chosen)) for p in places}})
 
 
-def _additions_needed(problem: FeedProblem, targets: Mapping[Demand, int]) -> int:
-    """A lower bound: no new feed serves two demands that have no node in common."""
+def _additions_needed(problem: FeedProblem, targets: Mapping[CutConstraint, int]) -> int:
+    """A lower bound: no new feed serves two constraints that have no node in common."""
     needed, taken = 0, set[int]()
-    for demand in sorted(targets, key=lambda demand: len(demand.places)):
-        if (lack := targets[demand] - demand.size(problem.today)) > 0 and taken.isdisjoint(demand.places):
+    for constraint in sorted(targets, key=lambda constraint: len(constraint.places)):
+        if (lack := targets[constraint] - constraint.size(problem.today)) > 0 and taken.isdisjoint(constraint.places):
             needed += lack
-            taken |= demand.places
+            taken |= constraint.places
     return needed
 
 
@@ -86,15 +88,15 @@ def _keep_limits(program: cp_model.CpModel, problem: FeedProblem, choices: Choic
         program.minimize(sum((one_more + cost) * chosen for cost, chosen in costs))
 
 
-def _meet(program: cp_model.CpModel, choices: Choices, demand: Demand, target: int) -> None:
+def _meet(program: cp_model.CpModel, choices: Choices, constraint: CutConstraint, target: int) -> None:
     feeds_from = defaultdict(list)
-    for place in sorted(demand.places):
+    for place in sorted(constraint.places):
         for supply, chosen in choices[place].items():
-            if supply not in demand.dark:
+            if supply not in constraint.dark:
                 feeds_from[supply].append(chosen)
     counted = []
     for feeds in feeds_from.values():
         counted.append(feeds[0] if len(feeds) == 1 else program.new_bool_var(""))
         if len(feeds) > 1:
             program.add_bool_or(feeds).only_enforce_if(counted[-1])
-    program.add(sum(counted) >= target - demand.paid)
+    program.add(sum(counted) >= target - constraint.paid)

@@ -1,4 +1,4 @@
-"""How an assignment holds each network together, and what its small cuts demand of a better one."""
+"""How an assignment holds each network together, and what its small cuts constraint of a better one."""
 
 import itertools
 import math
@@ -18,10 +18,10 @@ from underlay.analytics.power.connectivity.topology import Pair, Topology
 CUTS_A_ROUND = 100
 """Or one for each vertex, where there are more."""
 MAX_VERTICES_TO_TRIM = 500
-"""A minimal separator makes a stronger demand, but takes several passes over the network."""
+"""A minimal separator makes a stronger constraint, but takes several passes over the network."""
 
 
-class Demand(NamedTuple):
+class CutConstraint(NamedTuple):
     """Every assignment has a cut of `paid` sources plus those that feed `places` and are not `dark` by then."""
 
     places: frozenset[int]
@@ -59,21 +59,21 @@ class Side:
         size = smallest_cut(self.topology, Dependence(ways), self.pair, budget).size
         return size if math.isinf(size) else min(size, len(self.topology.sources))
 
-    def demands(self, assignment: Assignment, target: int, budget: Budget) -> set[Demand]:
-        """What some cuts smaller than the target demand; nothing if there is no such cut or no time to find one."""
+    def constraints(self, assignment: Assignment, target: int, budget: Budget) -> set[CutConstraint]:
+        """What some cuts smaller than the target require; nothing if there is no such cut or no time to find one."""
         needs, feeds = self._dependence(assignment, budget), self.problem.suppliers(assignment)
         search = CutSearch(self.topology, needs, self.pair, budget)
-        demands: set[Demand] = set()
+        constraints: set[CutConstraint] = set()
         for cut in itertools.islice(search.cuts(target), max(CUTS_A_ROUND, len(self.topology.steps))):
-            demands.update(self._demands_of(cut, needs, feeds))
-        return demands
+            constraints.update(self._constraints_of(cut, needs, feeds))
+        return constraints
 
     def _dependence(self, assignment: Assignment | None, budget: Budget) -> Dependence:
         feeds = None if assignment is None else self.problem.suppliers(assignment)
         topology = self.topology
         return dependence(self.problem.model, topology.sources, topology.places, self.held, feeds, budget)
 
-    def _demands_of(self, cut: Cut, needs: Dependence, feeds: Assignment) -> list[Demand]:
+    def _constraints_of(self, cut: Cut, needs: Dependence, feeds: Assignment) -> list[CutConstraint]:
         model, planned, is_down = self.problem.model, self.most_feeds.keys(), partial(needs.takes, cut.lost)
         if cut.pair is None:
             places = frozenset(filter(is_down, self.topology.places))
@@ -83,12 +83,12 @@ class Side:
             places = frozenset(self.topology.fence(cut.pair, is_down))
         lost = [self.topology.sources[bit] for bit in bits(cut.lost)]
         dark = frozenset(filter(self.topology.sources.__contains__, model.down(lost, self._at_stake, links=False)))
-        demands = [Demand(places)] if all(place in planned for place in places) else []
-        if demands and len(dark) == len(lost) and all(dark >= feeds[place] for place in places):
-            return demands
+        constraints = [CutConstraint(places)] if all(place in planned for place in places) else []
+        if constraints and len(dark) == len(lost) and all(dark >= feeds[place] for place in places):
+            return constraints
         return [
-            *demands,
-            Demand(
+            *constraints,
+            CutConstraint(
                 frozenset(filter(planned.__contains__, places.union(filter(is_down, self._upstream)))), dark, cut.size
             ),
         ]

@@ -1,6 +1,6 @@
 """Best-first branching on the risks that two routes share.
 
-Each route is the shortest of its corridor. For a risk that takes both there are three cases: the first route avoids it,
+Each route is the shortest of its subgraph. For a risk that takes both there are three cases: the first route avoids it,
 the second does, or it is shared. The idea is that of Sharon, Stern, Felner and Sturtevant's conflict-based search.
 """
 
@@ -10,23 +10,23 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from underlay.analytics.routing.diverse.sharing import BestPair, Score, score
-from underlay.analytics.routing.router import Corridor, Corridors
+from underlay.analytics.routing.router import Subgraph, Subgraphs
 
 
 class Case(NamedTuple):
-    one: Corridor
-    other: Corridor
+    one: Subgraph
+    other: Subgraph
     shared: frozenset[int]
 
 
-def branch_on_conflicts(corridors: Corridors, widest: Corridor, best: BestPair, most_searches: float) -> None:
+def branch_on_conflicts(subgraphs: Subgraphs, unrestricted: Subgraph, best: BestPair, most_searches: float) -> None:
     """Improve `best` and its floor until they meet, or the router has made so many searches."""
-    router, pair, order = widest.router, widest.router.pair, itertools.count()
+    router, pair, order = unrestricted.router, unrestricted.router.pair, itertools.count()
 
     def bound(case: Case) -> Score:
         return score(case.shared, pair.length(case.one.route, case.other.route))
 
-    root = Case(widest, widest, widest.unavoidable)
+    root = Case(unrestricted, unrestricted, unrestricted.unavoidable)
     heap = [(bound(root), next(order), root)]
     seen = {root}
     while heap and router.searches < most_searches:
@@ -35,7 +35,7 @@ def branch_on_conflicts(corridors: Corridors, widest: Corridor, best: BestPair, 
             return
         router.count_search()
         case = heappop(heap)[2]
-        for narrower in _cases(corridors, case):
+        for narrower in _cases(subgraphs, case):
             if narrower not in seen:
                 seen.add(narrower)
                 best.offer(narrower.one.route, narrower.other.route)
@@ -44,7 +44,7 @@ def branch_on_conflicts(corridors: Corridors, widest: Corridor, best: BestPair, 
     best.prove(heap[0][0] if heap else best.score)
 
 
-def _cases(corridors: Corridors, case: Case) -> Iterator[Case]:
+def _cases(subgraphs: Subgraphs, case: Case) -> Iterator[Case]:
     one, other, shared = case
     pair = one.router.pair
     if forced := (one.unavoidable & other.unavoidable) - shared:
@@ -53,8 +53,8 @@ def _cases(corridors: Corridors, case: Case) -> Iterator[Case]:
     conflicts = (one.risks & other.risks) - shared
     pressing = conflicts & (one.unavoidable | other.unavoidable)
     risk = max(pressing or conflicts, key=lambda risk: (len(pair.links[risk]), risk))
-    if risk not in one.unavoidable and (narrower := corridors.avoiding(one, (risk,))):
+    if risk not in one.unavoidable and (narrower := subgraphs.avoiding(one, (risk,))):
         yield Case(narrower, other, shared)
-    if risk not in other.unavoidable and one is not other and (narrower := corridors.avoiding(other, (risk,))):
+    if risk not in other.unavoidable and one is not other and (narrower := subgraphs.avoiding(other, (risk,))):
         yield Case(one, narrower, shared)
     yield Case(one, other, shared | pair.fatal((link,) for link in pair.links[risk]))

@@ -83,18 +83,18 @@ class FlowSearch:
                 stretch = disjoint_pair(layer, start, end, pair.km, bridges, nodes=self)
                 if stretch is None:
                     return None
-                pieces += self._between_meetings(start, *stretch)
+                pieces += self._between_common_nodes(start, *stretch)
             if bridge is not None:
                 pieces.append(((bridge,), (bridge,)))
             start = beyond
         return self._join(pieces)
 
-    def _between_meetings(self, start: int, one: Path, other: Path) -> Iterator[tuple[Path, Path]]:
+    def _between_common_nodes(self, start: int, one: Path, other: Path) -> Iterator[tuple[Path, Path]]:
         steps = {node: step for step, node in enumerate(self._pair.layer.walk(start, other))}
-        meetings = [(step, steps[node]) for step, node in enumerate(self._pair.layer.walk(start, one)) if node in steps]
-        if any(early[1] > late[1] for early, late in itertools.pairwise(meetings)):  # only over links of no length
-            meetings = [meetings[0], meetings[-1]]
-        for (i, j), (next_i, next_j) in itertools.pairwise(meetings):
+        common = [(step, steps[node]) for step, node in enumerate(self._pair.layer.walk(start, one)) if node in steps]
+        if any(early[1] > late[1] for early, late in itertools.pairwise(common)):  # only over links of no length
+            common = [common[0], common[-1]]
+        for (i, j), (next_i, next_j) in itertools.pairwise(common):
             yield one[i:next_i], other[j:next_j]
 
     def _join(self, pieces: list[tuple[Path, Path]]) -> tuple[Path, Path]:

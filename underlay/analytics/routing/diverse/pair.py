@@ -7,12 +7,12 @@ from underlay.analytics.budget import UNLIMITED, Budget, OutOfBudget
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import NOTHING, Path
-from underlay.analytics.routing.bidirectional import lightest_route
+from underlay.analytics.routing.bidirectional import bidirectional_route
 from underlay.analytics.routing.diverse.conflicts import branch_on_conflicts
 from underlay.analytics.routing.diverse.flows import FlowSearch
 from underlay.analytics.routing.diverse.sharing import BestPair, PairSharing, Score, score
 from underlay.analytics.routing.risks import LayerRisks
-from underlay.analytics.routing.router import Corridor, Corridors, Router
+from underlay.analytics.routing.router import Router, Subgraph, Subgraphs
 
 SEARCHES_BEFORE_SOLVER = 20_000
 SEARCHES_TO_SHORTEN = 300
@@ -39,14 +39,14 @@ def diverse_pair(exposure: Exposure, layer: Layer, a: int, z: int, budget: Budge
     flow, branching on shared risks, and CP-SAT. Most pairs end in the first two and never import the solver.
     """
     pair = PairSharing(LayerRisks(exposure, layer), a, z)
-    shortest = lightest_route(pair.layer, pair.a, pair.z, pair.km, NOTHING)
+    shortest = bidirectional_route(pair.layer, pair.a, pair.z, pair.km, NOTHING)
     if shortest is None:
         return DiversePair()
     best, router, forced = BestPair(pair, shortest), Router(pair, budget), NOTHING
     with suppress(OutOfBudget):
-        widest = Corridor(router, NOTHING, shortest)
-        forced = widest.unavoidable
-        _search(pair, widest, best, SEARCHES_BEFORE_SOLVER)
+        unrestricted = Subgraph(router, NOTHING, shortest)
+        forced = unrestricted.unavoidable
+        _search(pair, unrestricted, best, SEARCHES_BEFORE_SOLVER)
         if not best.proven:
             from underlay.analytics.routing.diverse.pair_program import solve_pair
 
@@ -66,19 +66,19 @@ def diverse_pair(exposure: Exposure, layer: Layer, a: int, z: int, budget: Budge
 def better_pair(whole: LayerRisks, a: int, z: int, routes: tuple[Path, Path], budget: Budget) -> BestPair:
     """A pair at least as good as the given one, for a small and fixed amount of work."""
     pair = PairSharing(whole, a, z)
-    shortest = lightest_route(pair.layer, pair.a, pair.z, pair.km, NOTHING) or routes[0]
+    shortest = bidirectional_route(pair.layer, pair.a, pair.z, pair.km, NOTHING) or routes[0]
     best = BestPair(pair, shortest)
     best.offer(*routes)
     with suppress(OutOfBudget):
-        _search(pair, Corridor(Router(pair, budget), NOTHING, shortest), best, SEARCHES_TO_SHORTEN)
+        _search(pair, Subgraph(Router(pair, budget), NOTHING, shortest), best, SEARCHES_TO_SHORTEN)
     return best
 
 
-def _search(pair: PairSharing, widest: Corridor, best: BestPair, most_searches: int) -> None:
-    router, forced = widest.router, widest.unavoidable
+def _search(pair: PairSharing, unrestricted: Subgraph, best: BestPair, most_searches: int) -> None:
+    router, forced = unrestricted.router, unrestricted.unavoidable
     best.prove(score(forced, best.floor.km))
-    if other := router.shortest(pair.links_of(widest.risks - forced)):
-        best.offer(widest.route, other)
-    FlowSearch(pair, widest.route, forced).run(best, router.budget)
+    if other := router.shortest(pair.links_of(unrestricted.risks - forced)):
+        best.offer(unrestricted.route, other)
+    FlowSearch(pair, unrestricted.route, forced).run(best, router.budget)
     if not best.proven:
-        branch_on_conflicts(Corridors(router.shortest), widest, best, most_searches)
+        branch_on_conflicts(Subgraphs(router.shortest), unrestricted, best, most_searches)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from underlay.analytics.availability.bdd import Floats
-from underlay.analytics.routing.reliable.outlook import Outlook
+from underlay.analytics.routing.reliable.partial_routes import PartialRoutes
 from underlay.analytics.routing.reliable.question import Routes
 from underlay.analytics.routing.reliable.relaxation import Decisions
 from underlay.analytics.routing.reliable.risk_graph import Mask, RiskGraph
@@ -34,14 +34,16 @@ def on_contested_element(graph: RiskGraph, decisions: Decisions, routes: Routes)
     return branches
 
 
-def on_dearest_clause(graph: RiskGraph, decisions: Decisions, routes: Routes, prices: list[Floats]) -> list[Decisions]:
+def on_costliest_clause(
+    graph: RiskGraph, decisions: Decisions, routes: Routes, prices: list[Floats]
+) -> list[Decisions]:
     """A route avoids a clause or meets it. There are no branches if the routes pass only clauses that are met."""
     unmet = np.array([graph.holders(graph.mask(route)) > 0 for route in routes]) & ~decisions.met
     choices = []
     for route, links in enumerate(routes):
         if unmet[route].any():
             cost = prices[route] + _beside_partner(graph, decisions, unmet, route)
-            choices.append((*_dearest(graph, graph.elements(links), cost, unmet[route]), route))
+            choices.append((*_costliest(graph, graph.elements(links), cost, unmet[route]), route))
     if not choices:
         return []
     _, clause, route = max(choices, key=lambda choice: choice[0])
@@ -58,11 +60,11 @@ def _beside_partner(graph: RiskGraph, decisions: Decisions, unmet: Mask, route: 
         return 0.0
     met = decisions.met.copy()
     met[1 - route] |= unmet[1 - route]
-    return Outlook(graph, met).added(route, unmet[route])
+    return PartialRoutes(graph, met).added(route, unmet[route])
 
 
-def _dearest(graph: RiskGraph, elements: list[int], cost: Floats, unmet: Mask) -> tuple[float, int]:
-    """The weight of the dearest of these elements, and its dearest unmet clause."""
+def _costliest(graph: RiskGraph, elements: list[int], cost: Floats, unmet: Mask) -> tuple[float, int]:
+    """The weight of the costliest of these elements, and its costliest unmet clause."""
     undecided = np.array(elements)[graph.totals(unmet.astype(np.float64))[elements] > 0]
     weights = graph.totals(cost * unmet)[undecided]
     weights[[0, -1]] *= OUTERMOST

@@ -22,7 +22,7 @@ def hazards(probabilities: Floats) -> Floats:
 @keeps_ctrl_c
 @njit(cache=True)
 def outside(first: Ints, events: Ints, level_of: Ints, probability: Floats) -> tuple[Floats, Ints]:
-    """By clause, the probability and the number of those of its events that the diagram does not have."""
+    """By clause, the probability and the number of those of its events that the BDD does not have."""
     chance, count = np.zeros(len(first) - 1), filled(len(first) - 1, 0)
     for clause in range(len(chance)):
         chance[clause] = 1.0
@@ -45,7 +45,7 @@ def jointly(
     weights: Floats,
     wanted_leaves: NDArray[np.bool_],
 ) -> Floats:
-    """For each clause, the probability that its events in the diagram occur and that a wanted leaf is reached.
+    """For each clause, the probability that its events in the BDD occur and that a wanted leaf is reached.
 
     One pass up serves all clauses; each then needs a pass down only between its first level and its last.
     """
@@ -81,7 +81,7 @@ def jointly(
 def first_shares(first: Ints, events: Ints, clauses: Ints, level_of: Ints, probability: Floats, of_all: bool) -> Floats:
     """For each clause in turn, a lower bound on the chance that no earlier one holds, given that it does.
 
-    The earlier clauses are those that share an event with it, or `of_all`. Only their events outside the diagram are
+    The earlier clauses are those that share an event with it, or `of_all`. Only their events outside the BDD are
     counted on not to occur, since nothing is known of those; by Harris's inequality the chances multiply.
     """
     shares, own_hazard, compared = np.zeros(len(clauses)), np.zeros(len(clauses)), filled(len(clauses), -1)
@@ -113,7 +113,7 @@ def first_shares(first: Ints, events: Ints, clauses: Ints, level_of: Ints, proba
 def _hazard_beside(
     first: Ints, events: Ints, clause: int, level_of: Ints, probability: Floats, given: Ints, place: int
 ) -> float:
-    """The hazard of a clause's events that are neither in the diagram nor given."""
+    """The hazard of a clause's events that are neither in the BDD nor given."""
     chance = 1.0
     for slot in range(first[clause], first[clause + 1]):
         if level_of[events[slot]] < 0 and given[events[slot]] != place:

@@ -13,10 +13,10 @@ from underlay.analytics.availability.events import RARE, Events, equally_rare
 from underlay.analytics.availability.resilience import Resilience, fewest_risks, resilience
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.errors import QuestionError
-from underlay.analytics.routing.reliable import heuristics
-from underlay.analytics.routing.reliable.heuristics import Proposal
-from underlay.analytics.routing.reliable.lagrangian import lagrangian
-from underlay.analytics.routing.reliable.linearisation import Linearisation, TooLarge
+from underlay.analytics.routing.reliable.published import heuristics
+from underlay.analytics.routing.reliable.published.heuristics import Proposal
+from underlay.analytics.routing.reliable.published.lagrangian import lagrangian
+from underlay.analytics.routing.reliable.published.linearisation import Linearisation, TooLarge
 from underlay.analytics.routing.reliable.question import Question, Routes
 from underlay.analytics.routing.reliable.risk_graph import RiskGraph
 from underlay.analytics.routing.reliable.search import Search
@@ -86,11 +86,11 @@ def most_resilient(question: Question, budget: Budget = UNLIMITED, method: str =
 
 
 class _Solver:
-    def __init__(self, question: Question, events: Events, budget: Budget, to_beat: Callable[[float], float]) -> None:
-        self._question, self._budget, self._to_beat = question, budget, to_beat
+    def __init__(self, question: Question, events: Events, budget: Budget, cutoff: Callable[[float], float]) -> None:
+        self._question, self._budget, self._cutoff = question, budget, cutoff
         self.graph = RiskGraph(question, Causes(question.model, events, question.held), budget)
         self._linear = Linearisation(self.graph)
-        self._search = Search(self.graph, budget, to_beat)
+        self._search = Search(self.graph, budget, cutoff)
 
     @cached_property
     def _worst_case(self) -> RiskGraph:
@@ -113,7 +113,7 @@ class _Solver:
             self._search.consider(proposal.routes)
             self._search.run(self._budget, branches=1)
         lower_bound = max(proposal.lower_bound, self._search.lower_bound)
-        proven = lower_bound >= self._to_beat(self._search.consider(proposal.routes).upper)
+        proven = lower_bound >= self._cutoff(self._search.consider(proposal.routes).upper)
         routes = sorted(proposal.routes, key=lambda route: (self._probability((route,)), self._length_km(route)))
         return Proposal(tuple(map(without_steps, routes)), proposal.notes, lower_bound), proven
 
@@ -150,7 +150,7 @@ class _Solver:
             if method != "ilp-count":
                 return widest
             start = widest.routes
-        from underlay.analytics.routing.reliable import programs
+        from underlay.analytics.routing.reliable.published import programs
 
         if method == "ilp":
             return programs.linearised(self._linear, start, budget)

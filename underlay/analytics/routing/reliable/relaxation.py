@@ -6,9 +6,9 @@ import numpy as np
 
 from underlay.analytics.availability.bdd import Floats
 from underlay.analytics.availability.ordering import Ints
-from underlay.analytics.routing.reliable.outlook import Outlook
+from underlay.analytics.routing.reliable.partial_routes import PartialRoutes
+from underlay.analytics.routing.reliable.path_kernels import dual_ascent, through, usable
 from underlay.analytics.routing.reliable.risk_graph import Mask, RiskGraph
-from underlay.analytics.routing.reliable.walks import least_toll, through, usable
 
 ROUNDS = 3
 
@@ -40,32 +40,32 @@ class Relaxed:
     """By route and clause, an estimate of what meeting the clause would cost; 0 if it is met already."""
 
 
-def relax(graph: RiskGraph, decisions: Decisions, to_beat: float) -> Relaxed | None:
-    """Draw what follows from the decisions, in place, and bound what is left; None if nothing there beats `to_beat`."""
-    relaxed, met, outlook = None, decisions.met, None
+def relax(graph: RiskGraph, decisions: Decisions, cutoff: float) -> Relaxed | None:
+    """Draw what follows from the decisions, in place, and bound what is left; None if nothing there beats `cutoff`."""
+    relaxed, met, partial = None, decisions.met, None
     for _ in range(ROUNDS):
         holders = _propagate(graph, decisions)
         if holders is None:
             return None
-        if outlook is None or not np.array_equal(met, decisions.met):
-            met, outlook = decisions.met.copy(), Outlook(graph, decisions.met)
-        if outlook.all_down >= to_beat:
+        if partial is None or not np.array_equal(met, decisions.met):
+            met, partial = decisions.met.copy(), PartialRoutes(graph, decisions.met)
+        if partial.all_down >= cutoff:
             return None
-        prospects = [_Prospect(graph, outlook, decisions, route, count) for route, count in enumerate(holders)]
-        bound, prices, barred = outlook.all_down, [], False
-        for route, own in enumerate(prospects):
-            by_element = outlook.all_down + own.added
+        completions = [_Completion(graph, partial, decisions, route, count) for route, count in enumerate(holders)]
+        bound, prices, barred = partial.all_down, [], False
+        for route, own in enumerate(completions):
+            by_element = partial.all_down + own.added
             price = own.added_by_clause
-            if len(prospects) == 2:
-                other = prospects[1 - route]
-                by_element += other.least_added + outlook.both_up * other.least_fresh_down * own.fresh_down
+            if len(completions) == 2:
+                other = completions[1 - route]
+                by_element += other.least_added + partial.both_up * other.least_fresh_down * own.fresh_down
                 price = price + graph.chance * own.open * other.likely_down
             bound = max(bound, _least(graph, by_element, decisions.met[route]))
-            hopeless = decisions.allowed[route] & (by_element >= to_beat)
+            hopeless = decisions.allowed[route] & (by_element >= cutoff)
             barred |= bool(hopeless.any())
             decisions.allowed[route] &= ~hopeless
             prices.append(price)
-        if bound >= to_beat:
+        if bound >= cutoff:
             return None
         relaxed = Relaxed(bound, prices)
         if not barred:
@@ -101,10 +101,12 @@ def _least(graph: RiskGraph, by_element: Floats, met: Mask) -> float:
     return float(least[met].max(initial=by_element[graph.goal]))
 
 
-class _Prospect:
+class _Completion:
     """What the rest of one route must add, for each element that it might pass."""
 
-    def __init__(self, graph: RiskGraph, outlook: Outlook, decisions: Decisions, route: int, holders: Ints) -> None:
+    def __init__(
+        self, graph: RiskGraph, partial: PartialRoutes, decisions: Decisions, route: int, holders: Ints
+    ) -> None:
         met, allowed = decisions.met[route], decisions.allowed[route]
         barred = np.where(allowed, 0.0, np.inf)
         self.open: Mask = (holders > 0) & ~met
@@ -119,17 +121,17 @@ class _Prospect:
             if not (price[holders > 1] > 0).any():
                 return by_element
             (first, adjacent), (first_toll, tolls) = graph.adjacent, graph.clauses_of
-            least = least_toll(first, adjacent, first_toll, tolls, price, allowed, graph.start, graph.goal)
+            least = dual_ascent(first, adjacent, first_toll, tolls, price, allowed, graph.start, graph.goal)
             return np.maximum(by_element, least)
 
-        self.added_by_clause = outlook.added(route, self.open)
+        self.added_by_clause = partial.added(route, self.open)
         peaks = np.zeros(len(graph.things))
         np.maximum.at(peaks, graph.holder, self.added_by_clause[graph.clauses_of.items])
-        self.added = np.maximum(walk(peaks, True), total(outlook.additive(self.added_by_clause)))
+        self.added = np.maximum(walk(peaks, True), total(partial.additive(self.added_by_clause)))
         self.fresh_down = np.zeros(len(graph.things))
         if not graph.events.exclusive:
-            self.fresh_down = -np.expm1(-total(outlook.fresh_hazards(self.open)))
-            self.added = np.maximum(self.added, outlook.last_up[route] * self.fresh_down)
+            self.fresh_down = -np.expm1(-total(partial.fresh_hazards(self.open)))
+            self.added = np.maximum(self.added, partial.last_up[route] * self.fresh_down)
         self.least_added = _least(graph, self.added, met)
         self.least_fresh_down = _least(graph, self.fresh_down, met)
         self.likely_down = min(1.0, walk(graph.totals(graph.chance * self.open * share))[graph.goal])

@@ -14,8 +14,8 @@ from underlay.analytics.availability.evaluate import Probability, bounded
 from underlay.analytics.availability.ordering import Ints
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.model import Path
+from underlay.analytics.routing.reliable.path_kernels import cheapest
 from underlay.analytics.routing.reliable.question import Question, Routes
-from underlay.analytics.routing.reliable.walks import cheapest
 from underlay.analytics.routing.sites import without_steps
 
 Mask = NDArray[np.bool_]

@@ -7,14 +7,14 @@ from itertools import count
 
 from underlay.analytics.availability.evaluate import Probability
 from underlay.analytics.budget import Budget
-from underlay.analytics.routing.reliable.branching import on_contested_element, on_dearest_clause, promising
-from underlay.analytics.routing.reliable.outlook import DIAGRAM_NODES
+from underlay.analytics.routing.reliable.branching import on_contested_element, on_costliest_clause, promising
+from underlay.analytics.routing.reliable.partial_routes import DIAGRAM_NODES
 from underlay.analytics.routing.reliable.question import Routes
 from underlay.analytics.routing.reliable.relaxation import Decisions, Relaxed, relax
 from underlay.analytics.routing.reliable.risk_graph import RiskGraph
 
-POLISH_EVERY = 32
-POLISH_BRANCHES = 16
+LOCAL_SEARCH_EVERY = 32
+LOCAL_SEARCH_BRANCHES = 16
 QUEUE_BYTES = 2**28
 """Past this much in open branches, the search goes depth first."""
 
@@ -22,20 +22,20 @@ QUEUE_BYTES = 2**28
 class Search:
     """Each step decides whether a route meets a clause or avoids all that hold it; the lowest bound goes first.
 
-    The problem is NP-hard (Zhang and Modiano, Theorem 4), so the time can be exponential. `to_beat` maps the best
+    The problem is NP-hard (Zhang and Modiano, Theorem 4), so the time can be exponential. `cutoff` maps the best
     probability so far to the one that a branch must be able to get below.
     """
 
-    def __init__(self, graph: RiskGraph, budget: Budget, to_beat: Callable[[float], float]) -> None:
+    def __init__(self, graph: RiskGraph, budget: Budget, cutoff: Callable[[float], float]) -> None:
         self._graph = graph
         self._budget = budget
-        self._to_beat = to_beat
+        self._cutoff = cutoff
         self.routes: Routes = ()
         self.best = math.inf
         self._tried: dict[Routes, Probability] = {}
         self._unsettled = math.inf
         """The least lower bound of the branches that have ended in routes."""
-        self._polished: Routes = ()
+        self._local_optimum: Routes = ()
         root = Decisions.none(graph)
         self._room = QUEUE_BYTES // (root.met.nbytes + root.allowed.nbytes + 1000)
         self._newest_first = count(0, -1)
@@ -48,7 +48,7 @@ class Search:
 
     @property
     def lower_bound(self) -> float:
-        """No routes are below this, but by less than `to_beat` tells apart."""
+        """No routes are below this, but by less than `cutoff` tells apart."""
         return min([self.best, self._unsettled, *(entry[0] for entry in self._queue[:1] + self._stack)])
 
     def consider(self, routes: Routes) -> Probability:
@@ -68,12 +68,12 @@ class Search:
         taken = 0
         while taken < branches and not self.finished and not budget.expired():
             bound, _, decisions = stack.pop() if stack else heapq.heappop(queue)
-            if bound >= self._to_beat(self.best):
+            if bound >= self._cutoff(self.best):
                 continue
             taken += 1
-            if taken % POLISH_EVERY == 0:
-                self._polish(budget)
-            relaxed = relax(self._graph, decisions, self._to_beat(self.best))
+            if taken % LOCAL_SEARCH_EVERY == 0:
+                self._local_search(budget)
+            relaxed = relax(self._graph, decisions, self._cutoff(self.best))
             if relaxed is None:
                 continue
             for branch in self._branches(decisions, relaxed):
@@ -83,18 +83,18 @@ class Search:
                 else:
                     stack.append(entry)
 
-    def _polish(self, budget: Budget) -> None:
+    def _local_search(self, budget: Budget) -> None:
         """Keep each of the best pair's routes in turn, and search briefly, depth first, for a better partner."""
-        while len(self.routes) == 2 and self.routes != self._polished:
-            self._polished = self.routes
-            for kept in self._polished:
+        while len(self.routes) == 2 and self.routes != self._local_optimum:
+            self._local_optimum = self.routes
+            for kept in self._local_optimum:
                 stack = [Decisions.none(self._graph)]
                 stack[0].allowed[0] = self._graph.mask(kept)
-                for _ in range(POLISH_BRANCHES):
+                for _ in range(LOCAL_SEARCH_BRANCHES):
                     if not stack or budget.expired():
                         break
                     decisions = stack.pop()
-                    if relaxed := relax(self._graph, decisions, self._to_beat(self.best)):
+                    if relaxed := relax(self._graph, decisions, self._cutoff(self.best)):
                         stack += self._branches(decisions, relaxed)
 
     def _branches(self, decisions: Decisions, relaxed: Relaxed) -> list[Decisions]:
@@ -105,9 +105,9 @@ class Search:
         if not graph.question.allows(routes):
             return on_contested_element(graph, decisions, routes)
         found = self.consider(routes)
-        if relaxed.bound >= self._to_beat(self.best):
+        if relaxed.bound >= self._cutoff(self.best):
             return []
-        branches = on_dearest_clause(graph, decisions, routes, relaxed.prices)
+        branches = on_costliest_clause(graph, decisions, routes, relaxed.prices)
         if not branches:
             self._unsettled = min(self._unsettled, max(relaxed.bound, found.lower))
         return branches

@@ -92,8 +92,8 @@ class _Search:
     def _all_known(self) -> bool:
         return self._pair.model.unknown_links.isdisjoint(self._pair.layer.ends)
 
-    def _find_hardest(self, suspects: frozenset[int]) -> None:
-        left = set(suspects)
+    def _find_hardest(self, candidates: frozenset[int]) -> None:
+        left = set(candidates)
         while left:
             risk = min(left)
             detour = self._price(self._labels.cheapest(self._pair.links[risk]) or ())

@@ -11,7 +11,7 @@ SEARCHES_BEFORE_SOLVER = 10_000
 def fewest_routes(router: Router, first: Path, best: BestSet, *, most_searches: int | None = None) -> None:
     """Bring `best` to the optimum, given any route and that no risk takes every route.
 
-    Greedy sets of one or two routes need no proof. Then come the search for a sharing out of risks and, last, CP-SAT;
+    Greedy sets of one or two routes need no proof. Then come cut generation and, last, CP-SAT;
     with `most_searches` it gives up after so much work instead.
     """
     pair = router.pair
@@ -21,9 +21,9 @@ def fewest_routes(router: Router, first: Path, best: BestSet, *, most_searches: 
     best.prove(2)
     best.offer(complete(pair, [first], router.any_route))
     if not best.proven:
-        from underlay.analytics.routing.survivable.cut_generation import share_out_risks
+        from underlay.analytics.routing.survivable.cut_generation import generate_cuts
 
-        share_out_risks(router, best, router.searches + (most_searches or SEARCHES_BEFORE_SOLVER))
+        generate_cuts(router, best, router.searches + (most_searches or SEARCHES_BEFORE_SOLVER))
     if not best.proven and most_searches is None:
         from underlay.analytics.routing.survivable.link_program import solve_fewest
 

@@ -25,10 +25,10 @@ def solve_fewest_fibers(router: Router, best: BestSet) -> None:
     """Bring `best`, which holds some set already, to the optimum."""
     pair = router.pair
     chosen = _FiberProgram(router, links_in_reach(router, best))
-    walls = [NOTHING]
+    cuts = [NOTHING]
     while not best.proven:
-        for wall in walls:
-            chosen.require_route(wall)
+        for cut in cuts:
+            chosen.require_route(cut)
         chosen.program.add_linear_constraint(chosen.total, best.floor, int(best.value) - 1)
         solution = solve(chosen.program, router.budget, linearization_level=2)
         none_better = solution.proven and not solution.found
@@ -40,7 +40,7 @@ def solve_fewest_fibers(router: Router, best: BestSet) -> None:
         parting = router.unavoidable(pair.risks(router.any_route(dark) or ()), dark)
         if not parting:
             best.offer(routes_within(router, lit))
-        walls = sorted(dict.fromkeys(pair.links[risk] for risk in sorted(parting)), key=len)[-NEW_RISKS_A_ROUND:]
+        cuts = sorted(dict.fromkeys(pair.links[risk] for risk in sorted(parting)), key=len)[-NEW_RISKS_A_ROUND:]
 
 
 class _FiberProgram:

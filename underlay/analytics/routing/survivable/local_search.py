@@ -4,7 +4,7 @@ import random
 from collections.abc import Sequence
 
 from underlay.analytics.failure.model import Path
-from underlay.analytics.routing.bidirectional import lightest_route
+from underlay.analytics.routing.bidirectional import bidirectional_route
 from underlay.analytics.routing.risks import Memo
 from underlay.analytics.routing.router import Router
 from underlay.analytics.routing.survivable.best import BestSet, measure
@@ -13,7 +13,7 @@ from underlay.analytics.routing.survivable.building import complete
 ROUNDS_WITHOUT_GAIN = 150
 
 
-def save_fibers(router: Router, best: BestSet) -> None:
+def improve_fibers(router: Router, best: BestSet) -> None:
     rng, pair = random.Random(router.budget.seed), router.pair
     current, idle = list(best.routes), 0
     while idle < ROUNDS_WITHOUT_GAIN and not best.proven:
@@ -28,17 +28,17 @@ def save_fibers(router: Router, best: BestSet) -> None:
         best.offer(routes)
 
 
-def _rebuilt(router: Router, kept: Sequence[int], shunned: int, rng: random.Random) -> list[Path]:
+def _rebuilt(router: Router, kept: Sequence[int], penalized: int, rng: random.Random) -> list[Path]:
     """A survivable set for which the fibers under the kept links are free."""
     pair = router.pair
     lit = set(pair.fibers(kept))
 
     def price(link: int) -> float:
-        return len(pair.whole.fibers[link] - lit) * rng.uniform(1, 1.3) + (5 if link == shunned else 0.01)
+        return len(pair.whole.fibers[link] - lit) * rng.uniform(1, 1.3) + (5 if link == penalized else 0.01)
 
     def cheap(banned: frozenset[int]) -> Path | None:
         router.count_search()
-        route = lightest_route(pair.layer, pair.a, pair.z, Memo(price), banned)
+        route = bidirectional_route(pair.layer, pair.a, pair.z, Memo(price), banned)
         return route if route is None or router.limits.allow(pair.model, route) else router.shortest(banned)
 
     routes = [cheap(frozenset()) or ()]

@@ -12,14 +12,13 @@ from underlay.analytics.routing.diverse.pair import better_pair
 from underlay.analytics.routing.limits import NO_LIMITS, RouteLimits
 from underlay.analytics.routing.risks import LayerRisks, PairRisks
 from underlay.analytics.routing.router import Router
-from underlay.analytics.routing.survivable import heuristics
 from underlay.analytics.routing.survivable.best import BestSet
 from underlay.analytics.routing.survivable.building import Risky, complete, shortened
 from underlay.analytics.routing.survivable.cheapest import least_cost
 from underlay.analytics.routing.survivable.choices import Goal, Method
 from underlay.analytics.routing.survivable.fewest import fewest_routes
-from underlay.analytics.routing.survivable.listing import list_routes
-from underlay.analytics.routing.survivable.local_search import save_fibers
+from underlay.analytics.routing.survivable.local_search import improve_fibers
+from underlay.analytics.routing.survivable.published.methods import solve_from_list
 
 SECONDS_FOR_A_FIRST_SET = 1.0
 """Granted even past the time limit, since some set is worth much more than none."""
@@ -76,7 +75,7 @@ def survivable_set(
             best.offer(some_set)
             _exactly(router, first, best)
         else:
-            _from_list(router, method, best)
+            solve_from_list(router, method, best)
     if not best.routes:
         best.offer(some_set)
     return SurvivableSet(
@@ -102,28 +101,8 @@ def _exactly(router: Router, first: Path, best: BestSet) -> None:
             least_cost(router, cheap, solver=False)
         finally:
             best.offer(cheap.routes)
-        save_fibers(router, best)
+        improve_fibers(router, best)
         if not best.proven:
             from underlay.analytics.routing.survivable.fiber_program import solve_fewest_fibers
 
             solve_fewest_fibers(router, best)
-
-
-def _from_list(router: Router, method: Method, best: BestSet) -> None:
-    routes, budget = list_routes(router), router.budget
-    if method is Method.ILP:
-        from underlay.analytics.routing.survivable.path_program import solve_path_ilp
-
-        solve_path_ilp(routes, best, budget)
-        return
-    if method is Method.ROUNDING:
-        from underlay.analytics.routing.survivable.path_program import relaxed_shares
-
-        chosen = heuristics.rounded(routes, relaxed_shares(routes, best, budget), budget)
-    elif method is Method.EPSILON_NET:
-        chosen = heuristics.epsilon_net(routes, budget)
-    elif method is Method.FEWEST_FIBERS:
-        chosen = heuristics.fewest_fibers(routes, len(router.pair.model.risks), budget)
-    else:
-        chosen = heuristics.greedy(routes, budget, sweep=method is Method.RANDOM_SWEEP)
-    best.offer([each.route for each in chosen])

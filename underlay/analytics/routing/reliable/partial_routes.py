@@ -10,14 +10,14 @@ from underlay.analytics.routing.reliable.risk_graph import Mask, RiskGraph
 DIAGRAM_NODES = 200_000
 
 
-class Outlook:
+class PartialRoutes:
     """`met[route, clause]` says that the route meets the clause. Every figure is exact or a lower bound."""
 
     def __init__(self, graph: RiskGraph, met: Mask) -> None:
         self._graph = graph
         events = graph.events
         routes = [b"".join([graph.encoded[clause] for clause in row.nonzero()[0].tolist()]) for row in met]
-        self._diagram = diagram = diagram_of(routes, events, DIAGRAM_NODES)
+        self._bdd = diagram = diagram_of(routes, events, DIAGRAM_NODES)
         self.all_down = diagram.all_down
         down = diagram.leaves[:, 0] & (2 ** len(met) - 1)
         leaf_reach = diagram.reach[diagram.first[-2] :]
@@ -36,7 +36,7 @@ class Outlook:
 
     def added(self, route: int, clauses: Mask) -> Floats:
         """By clause, what the probability that all routes are down would gain if the route met it too."""
-        graph, diagram = self._graph, self._diagram
+        graph, diagram = self._graph, self._bdd
         # When an exclusive event occurs that no met clause has, every route is up.
         last_up = float(len(self.last_up) == 1) if graph.events.exclusive else self.last_up[route]
         added = np.where(clauses & self.fresh, graph.chance * last_up, 0.0)

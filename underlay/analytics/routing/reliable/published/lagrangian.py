@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from underlay.analytics.budget import Budget
-from underlay.analytics.routing.reliable.heuristics import Proposal, greedy, partner, shortest
-from underlay.analytics.routing.reliable.linearisation import Linearisation
+from underlay.analytics.routing.reliable.published.heuristics import Proposal, greedy, partner, shortest
+from underlay.analytics.routing.reliable.published.linearisation import Linearisation
 from underlay.analytics.routing.reliable.question import Routes
 
 ITERATIONS = 2000

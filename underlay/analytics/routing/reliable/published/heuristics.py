@@ -7,11 +7,11 @@ import numpy as np
 
 from underlay.analytics.availability.bdd import Floats
 from underlay.analytics.failure.model import Path
-from underlay.analytics.routing.reliable.linearisation import Linearisation
 from underlay.analytics.routing.reliable.marginals import hazards
+from underlay.analytics.routing.reliable.path_kernels import through
+from underlay.analytics.routing.reliable.published.linearisation import Linearisation
 from underlay.analytics.routing.reliable.question import Routes
 from underlay.analytics.routing.reliable.risk_graph import Mask, RiskGraph
-from underlay.analytics.routing.reliable.walks import through
 from underlay.analytics.routing.shortest import disjoint_pair
 
 

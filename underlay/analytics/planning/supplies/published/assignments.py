@@ -9,16 +9,16 @@ import networkx as nx
 import numpy as np
 
 from underlay.analytics.budget import Budget
-from underlay.analytics.planning.supplies.dominating import dominating_sets
-from underlay.analytics.planning.supplies.fitting import Wishes
+from underlay.analytics.planning.supplies.fitting import Preferences
 from underlay.analytics.planning.supplies.problem import FeedProblem
+from underlay.analytics.planning.supplies.published.dominating import dominating_sets
 from underlay.analytics.power.connectivity.topology import Pair, Topology
 
 SAMPLE = 30
 """Of a group's nodes, enough to tell which supply is near it."""
 
 
-def by_paths(problem: FeedProblem, pair: Pair) -> Wishes:
+def by_paths(problem: FeedProblem, pair: Pair) -> Preferences:
     """Algorithm 4: a supply of its own for each of the most disjoint paths of the colored graph. One maximum flow."""
     topology, held = problem.topology, problem.topology.held(pair)
     plenty = len(problem.supplies)
@@ -37,23 +37,23 @@ def by_paths(problem: FeedProblem, pair: Pair) -> Wishes:
             flow[tail][head] -= 1
         vertices = [vertex for vertex, _ in path[::2]]
         paths.append(_places(topology, vertices, itertools.pairwise(vertices)) - held)
-    return _paint(problem, paths)
+    return _color(problem, paths)
 
 
-def by_dominating_sets(problem: FeedProblem, budget: Budget) -> Wishes:
+def by_dominating_sets(problem: FeedProblem, budget: Budget) -> Preferences:
     """Algorithm 5: a supply of its own for each disjoint connected dominating set of the colored graph."""
     topology = problem.topology
-    wishes: dict[int, list[int]] = {}
+    preferences: dict[int, list[int]] = {}
     for piece in topology.pieces:
         groups = [
             _places(topology, members, ((vertex, far) for vertex in members for far, _ in topology.steps[vertex]))
             for members in dominating_sets(topology, piece, budget)
         ]
-        wishes.update(_paint(problem, groups * max(problem.most_feeds.values())))
-    return wishes
+        preferences.update(_color(problem, groups * max(problem.most_feeds.values())))
+    return preferences
 
 
-def at_random(problem: FeedProblem, budget: Budget) -> Wishes:
+def at_random(problem: FeedProblem, budget: Budget) -> Preferences:
     """Section IV-C: each node's supplies are drawn evenly from those in its reach."""
     rng = random.Random(budget.seed)
     anywhere = problem.limits.max_km is None
@@ -64,18 +64,18 @@ def at_random(problem: FeedProblem, budget: Budget) -> Wishes:
     }
 
 
-def two_way_at_random(problem: FeedProblem, budget: Budget) -> Wishes:
+def two_way_at_random(problem: FeedProblem, budget: Budget) -> Preferences:
     """Section V-B: a random matching of copies of nodes to copies of buses."""
     rng = random.Random(budget.seed)
     nodes = [place for place, most in problem.most_feeds.items() for _ in range(most)]
     rng.shuffle(nodes)
-    wishes = defaultdict(list)
+    preferences = defaultdict(list)
     for place, bus in zip(nodes, itertools.cycle(problem.supplies)):
-        wishes[place].append(bus)
-    return wishes
+        preferences[place].append(bus)
+    return preferences
 
 
-def two_way_grouped(problem: FeedProblem, grid: Topology, budget: Budget) -> Wishes:
+def two_way_grouped(problem: FeedProblem, grid: Topology, budget: Budget) -> Preferences:
     """Section V-A: both networks are cut into groups that follow their dominating sets, and groups are paired off."""
 
     def sets(topology: Topology) -> list[list[int]]:
@@ -116,15 +116,15 @@ def _places(topology: Topology, vertices: Iterable[int], links: Iterable[Pair]) 
     return places
 
 
-def _paint(problem: FeedProblem, groups: list[set[int]]) -> dict[int, list[int]]:
+def _color(problem: FeedProblem, groups: list[set[int]]) -> dict[int, list[int]]:
     """Give each group the nearest supply that no other has, while they last, on its nodes that have a feed to spare."""
-    wishes: dict[int, list[int]] = defaultdict(list)
+    preferences: dict[int, list[int]] = defaultdict(list)
     unused = np.ones(len(problem.supplies), dtype=bool)
     for group in groups[: len(unused)]:
-        places = [place for place in group if len(wishes[place]) < problem.most_feeds.get(place, 0)]
+        places = [place for place in group if len(preferences[place]) < problem.most_feeds.get(place, 0)]
         sample = places[:: 1 + len(places) // SAMPLE]
         nearest = int(np.argmin(sum(map(problem.costs_of_new_feeds, sample), np.where(unused, 0.0, np.inf))))
         supply, unused[nearest] = problem.supplies[nearest], False
         for place in places:
-            wishes[place].append(supply)
-    return {place: supplies for place, supplies in wishes.items() if supplies}
+            preferences[place].append(supply)
+    return {place: supplies for place, supplies in preferences.items() if supplies}

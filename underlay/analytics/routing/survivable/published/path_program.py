@@ -16,7 +16,7 @@ from underlay.analytics.budget import Budget, OutOfBudget
 from underlay.analytics.routing.survivable.best import BestSet
 from underlay.analytics.routing.survivable.building import without_spares
 from underlay.analytics.routing.survivable.choices import Goal
-from underlay.analytics.routing.survivable.listing import Listed
+from underlay.analytics.routing.survivable.published.listing import Listed
 from underlay.analytics.solver import solve, solve_linear
 
 

@@ -9,8 +9,8 @@ from ortools.sat.python import cp_model
 
 from underlay.analytics.availability.clauses import Clause
 from underlay.analytics.budget import Budget
-from underlay.analytics.routing.reliable.heuristics import Proposal, wide_elements
-from underlay.analytics.routing.reliable.linearisation import Linearisation, check_pairs
+from underlay.analytics.routing.reliable.published.heuristics import Proposal, wide_elements
+from underlay.analytics.routing.reliable.published.linearisation import Linearisation, check_pairs
 from underlay.analytics.routing.reliable.question import Routes
 from underlay.analytics.routing.reliable.risk_graph import RiskGraph
 from underlay.analytics.solver import solve

@@ -1,4 +1,4 @@
-"""Local search for an assignment that meets the demands of the cuts found so far."""
+"""Local search for an assignment that meets the constraints of the cuts found so far."""
 
 import itertools
 import random
@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 
 from underlay.analytics.budget import Budget
 from underlay.analytics.planning.supplies.problem import Assignment, FeedProblem
-from underlay.analytics.planning.supplies.sides import Demand
+from underlay.analytics.planning.supplies.sides import CutConstraint
 
 PATIENCE = 300
 """Steps without a new best before giving up."""
@@ -18,10 +18,10 @@ Move = list[tuple[int, int]]
 """The feeds, each by its two ends in either order, that are switched on if off and off if on."""
 
 
-def meet_by_moves(
-    problem: FeedProblem, start: Assignment, targets: Mapping[Demand, int], rng: random.Random, budget: Budget
+def meet_by_local_search(
+    problem: FeedProblem, start: Assignment, targets: Mapping[CutConstraint, int], rng: random.Random, budget: Budget
 ) -> Assignment | None:
-    """Move feeds that an unmet demand wastes, one or two at a time, keeping each node's number and all limits."""
+    """Move feeds that an unmet constraint wastes, one or two at a time, keeping each node's number and all limits."""
     state = _State(problem, start, targets, rng)
     least, stalled = sum(state.short.values()), 0
     while state.short and stalled < PATIENCE and not budget.expired():
@@ -33,17 +33,17 @@ def meet_by_moves(
 
 class _State:
     def __init__(
-        self, problem: FeedProblem, start: Assignment, targets: Mapping[Demand, int], rng: random.Random
+        self, problem: FeedProblem, start: Assignment, targets: Mapping[CutConstraint, int], rng: random.Random
     ) -> None:
         self._problem, self._targets, self._rng = problem, targets, rng
         self.joined: dict[int, set[int]] = defaultdict(set)
         """The supplies of each node, and the nodes of each supply."""
         self._switch([(place, supply) for place, feeds in start.items() for supply in feeds])
-        self._demands_on: dict[int, list[Demand]] = defaultdict(list)
-        for demand in targets:
-            for place in demand.places:
-                self._demands_on[place].append(demand)
-        self.short = {demand: lack for demand in targets if (lack := self._lack(demand))}
+        self._constraints_on: dict[int, list[CutConstraint]] = defaultdict(list)
+        for constraint in targets:
+            for place in constraint.places:
+                self._constraints_on[place].append(constraint)
+        self.short = {constraint: lack for constraint in targets if (lack := self._lack(constraint))}
 
     def step(self) -> None:
         moves = itertools.islice(self._moves(self._rng.choice(list(self.short))), MOVES_A_STEP)
@@ -53,17 +53,19 @@ class _State:
         (growth, *_), move = min(tried)
         if growth <= 0 or self._rng.random() < CHANCE_OF_A_WORSE_MOVE:
             self._switch(move)
-            for demand in self._touched(move):
-                self.short[demand] = self._lack(demand)
-                if not self.short[demand]:
-                    del self.short[demand]
+            for constraint in self._touched(move):
+                self.short[constraint] = self._lack(constraint)
+                if not self.short[constraint]:
+                    del self.short[constraint]
 
-    def _moves(self, demand: Demand) -> Iterator[Move]:
-        uses = Counter(partner for place in demand.places for partner in self.joined[place])
-        wasted = [(p, old) for p in demand.places for old in self.joined[p] if uses[old] > 1 or old in demand.dark]
+    def _moves(self, constraint: CutConstraint) -> Iterator[Move]:
+        uses = Counter(partner for place in constraint.places for partner in self.joined[place])
+        wasted = [
+            (p, old) for p in constraint.places for old in self.joined[p] if uses[old] > 1 or old in constraint.dark
+        ]
         for _ in range(3 * MOVES_A_STEP if wasted else 0):
             place, old = self._rng.choice(wasted)
-            fresh = [new for new in self._partners(place) if new not in uses and new not in demand.dark]
+            fresh = [new for new in self._partners(place) if new not in uses and new not in constraint.dark]
             if not fresh:
                 continue
             new = fresh[int(len(fresh) * self._rng.random() ** 3)]  # mostly one of the nearest
@@ -86,9 +88,9 @@ class _State:
         return (one, other) if one in self._problem.today else (other, one)
 
     def _effect(self, move: Move) -> tuple[int, int, int]:
-        """By how much the move would raise what demands lack, the number of feeds changed, and their length."""
+        """By how much the move would raise what constraints lack, the number of feeds changed, and their length."""
         self._switch(move)
-        growth = sum(self._lack(demand) - self.short.get(demand, 0) for demand in self._touched(move))
+        growth = sum(self._lack(constraint) - self.short.get(constraint, 0) for constraint in self._touched(move))
         changes = length = 0
         for place, supply in itertools.starmap(self._as_feed, move):
             sign = 1 if supply in self.joined[place] else -1
@@ -102,8 +104,8 @@ class _State:
             self.joined[one] ^= {other}
             self.joined[other] ^= {one}
 
-    def _touched(self, move: Move) -> set[Demand]:
-        return {demand for feed in move for end in feed for demand in self._demands_on[end]}
+    def _touched(self, move: Move) -> set[CutConstraint]:
+        return {constraint for feed in move for end in feed for constraint in self._constraints_on[end]}
 
-    def _lack(self, demand: Demand) -> int:
-        return max(0, self._targets[demand] - demand.size(self.joined))
+    def _lack(self, constraint: CutConstraint) -> int:
+        return max(0, self._targets[constraint] - constraint.size(self.joined))

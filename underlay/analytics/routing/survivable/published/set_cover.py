@@ -12,7 +12,7 @@ from operator import and_
 
 from underlay.analytics.bits import bits_descending
 from underlay.analytics.budget import Budget
-from underlay.analytics.routing.survivable.listing import Listed
+from underlay.analytics.routing.survivable.published.listing import Listed
 
 EVERY_RISK = -1
 

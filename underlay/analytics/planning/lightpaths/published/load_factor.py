@@ -9,8 +9,8 @@ from ortools.linear_solver import pywraplp
 
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.model import Path
-from underlay.analytics.planning.lightpaths.flows import Flows, Outage, Term
-from underlay.analytics.planning.lightpaths.in_turn import grant
+from underlay.analytics.planning.lightpaths.in_turn import within_limits
+from underlay.analytics.planning.lightpaths.published.flows import Flows, Outage, Term
 from underlay.analytics.planning.lightpaths.score import score
 from underlay.analytics.planning.lightpaths.setting import Routing, Setting
 from underlay.analytics.routing.shortest import without_loops
@@ -114,11 +114,11 @@ class _Relaxation:
     def rounded(self, rng: random.Random, budget: Budget) -> Routing:
         setting = self._setting
         kept = {link: self._value(variable) for link, variable in self._flows.kept.items()}
-        wishes = {
+        preferred = {
             link: setting.present[link] if rng.random() < kept.get(link, 0) else self._follow_flow(link, rng)
             for link in setting.movable
         }
-        return grant(setting, wishes, sorted(wishes, key=lambda link: kept.get(link, 0)), budget)
+        return within_limits(setting, preferred, sorted(preferred, key=lambda link: kept.get(link, 0)), budget)
 
     def _follow_flow(self, link: int, rng: random.Random) -> Path:
         """A random walk along the flow, which takes each link about as often as the flow does."""

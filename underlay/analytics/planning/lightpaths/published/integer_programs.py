@@ -8,8 +8,8 @@ from ortools.sat.python import cp_model
 
 from underlay.analytics.budget import Budget
 from underlay.analytics.cuts.problem import OutOfBudget, pieces
-from underlay.analytics.planning.lightpaths.flows import Flows, Outage
 from underlay.analytics.planning.lightpaths.in_turn import shortest
+from underlay.analytics.planning.lightpaths.published.flows import Flows, Outage
 from underlay.analytics.planning.lightpaths.setting import Routing, Setting
 from underlay.analytics.routing.shortest import shortest_route
 from underlay.analytics.solver import solve

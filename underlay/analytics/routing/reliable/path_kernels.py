@@ -76,7 +76,7 @@ def cheapest(first: Ints, adjacent: Ints, cost: Floats, start: int, goal: int) -
 
 
 @njit(cache=True)
-def least_toll(
+def dual_ascent(
     first: Ints,
     adjacent: Ints,
     first_toll: Ints,

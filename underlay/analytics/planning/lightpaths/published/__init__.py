@@ -1,0 +1,1 @@
+"""The programs of Lee, Lee and Modiano, kept for comparison. The default search starts from the best of them."""

@@ -1,0 +1,1 @@
+"""The methods of Parandehgheibi, Lee and Modiano, "Survivable Path Sets", kept for comparison."""
