@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from underlay.analytics.budget import UNLIMITED, Budget
+from underlay.analytics.budget import OutOfBudget as OutOfTime
 from underlay.analytics.cuts.problem import OutOfBudget
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.layer import Layer
@@ -101,6 +102,6 @@ def plan_lightpaths(
 def _run(method: str, setting: Setting, budget: Budget) -> Scored | None:
     try:
         routing = STARTS[method](setting, budget.share(0.8))
-    except OutOfBudget:
+    except (OutOfBudget, OutOfTime):
         return None
     return None if routing is None else score(setting, routing, budget)

@@ -74,12 +74,15 @@ def plan_supplies(
     ceilings = [side.ceiling(budget.share(0.1)) for side in sides]
     if limits.add is not None:
         ceilings = [min(ceilings[0], before[0].size + limits.add)]
-    if method == "search":
-        improver = Improver(problem, sides, ceilings, budget.seed)
-        best = _search(problem, sides, improver, Scored(problem.today, tuple(before)), budget)
-        ceilings = improver.ceilings
-    else:
-        best = score(sides, fit(problem, _preferences(problem, method, budget.share(0.5)), budget), budget)
+    try:
+        if method == "search":
+            improver = Improver(problem, sides, ceilings, budget.seed)
+            best = _search(problem, sides, improver, Scored(problem.today, tuple(before)), budget)
+            ceilings = improver.ceilings
+        else:
+            best = score(sides, fit(problem, _preferences(problem, method, budget.share(0.5)), budget), budget)
+    except OutOfBudget as reason:
+        raise QuestionError(f"{reason}; raise --time-limit") from None
     layer, *others = (_outcome(*figures) for figures in zip(sides, before, best.cuts, ceilings, strict=True))
     wanted = {place: limits.feeds or len(feeds) for place, feeds in problem.today.items() if limits.add is None}
     short = model.names(place for place, count in wanted.items() if len(best.assignment[place]) < count)
