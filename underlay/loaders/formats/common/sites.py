@@ -13,7 +13,7 @@ class Sites:
         self.positions: dict[str, Position] = {}
         self._sites: Places[str] = Places(self.metres)
         self._junctions: Places[str] = Places(self.metres)
-        self._unused: dict[str, Position] = {}
+        self.junctions: dict[str, Position] = {}
 
     def add(self, node: str, position: Position) -> None:
         self._sites.add(position, node)
@@ -35,13 +35,13 @@ class Sites:
             return junctions[0]
         junction = name_of(position)
         self._junctions.add(position, junction)
-        self._unused[junction] = position
+        self.junctions[junction] = position
         return junction
 
     def use(self, *nodes: str) -> None:
         """Make the junctions among these real. One that only a skipped line ended at is never loaded."""
         for node in nodes:
-            position = self._unused.pop(node, None)
+            position = self.junctions.get(node)
             if position and not self._builder.has("nodes", node):
                 self._builder.add("nodes", id=node, kind="junction", **earth.position_cells(position))
                 self._builder.count(f"junctions made where lines end over {self.metres:g} m from any site")
