@@ -9,9 +9,9 @@ from underlay.analytics.failure.exposure import Exposure
 from underlay.inventory.answer import Answer, Timing
 from underlay.inventory.audit.checking import Checking
 from underlay.inventory.audit.run import audit_network
-from underlay.inventory.jobs.job import compiled
 from underlay.inventory.options import Options
 from underlay.inventory.report.subject import Subject
+from underlay.inventory.snapshot import compiled
 
 # Chromium would otherwise call home as it starts.
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]

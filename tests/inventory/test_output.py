@@ -5,7 +5,7 @@ import shlex
 import pytest
 from typer.main import get_command
 
-from underlay.inventory.cli import output
+from underlay.inventory import output
 from underlay.inventory.cli.main import app
 
 ROOT = get_command(app)
@@ -14,7 +14,9 @@ ROOT = get_command(app)
 def leaves(command, path=()):
     if not hasattr(command, "commands"):
         return [(" ".join(path), command)]
-    return [leaf for name, child in command.commands.items() for leaf in leaves(child, (*path, name))]
+    return [
+        leaf for name in command.list_commands(None) for leaf in leaves(command.get_command(None, name), (*path, name))
+    ]
 
 
 @pytest.mark.parametrize(("name", "command"), leaves(ROOT), ids=[name for name, _ in leaves(ROOT)])

@@ -8,11 +8,10 @@ from dataclasses import replace
 
 import pytest
 
+import underlay
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.generation.plant import generated_plant
 from underlay.inventory.conversion import rows_from_network
-from underlay.inventory.jobs.cut import cut
-from underlay.inventory.options import Options
 
 PATIENCE_SECONDS = 120
 ENDLESS = {
@@ -22,10 +21,10 @@ ENDLESS = {
 ANNOUNCING = """
 import sys
 from underlay.inventory.cli.main import main
-from underlay.inventory.jobs.job import Job
+from underlay.inventory.snapshot import Snapshot
 
-start = Job.__init__
-Job.__init__ = lambda *given, **named: start(*given, **named) or print("pulled", file=sys.stderr, flush=True)
+start = Snapshot.__init__
+Snapshot.__init__ = lambda *given, **named: start(*given, **named) or print("pulled", file=sys.stderr, flush=True)
 main()
 """
 
@@ -59,6 +58,6 @@ def test_the_time_limit_gives_an_interval(cli, plant):
 
 
 @pytest.mark.parametrize("limit", [-1, float("nan")])
-def test_a_limit_that_is_no_time_is_refused_in_python_too(store, plant, limit):
-    with pytest.raises(QuestionError, match="0 or more seconds"):
-        cut(store, Options(plant, time_limit=limit))
+def test_a_limit_that_is_no_time_is_refused_in_python_too(plant, limit):
+    with underlay.open_network(plant) as network, pytest.raises(QuestionError, match="a number of 0 or more"):
+        network.cut(time_limit=limit)

@@ -61,3 +61,8 @@ def plain(value: Any) -> Any:
     if isinstance(value, set | frozenset):
         return sorted(map(plain, value))
     return plain(value.item()) if hasattr(value, "item") else str(value)
+
+
+def picked(result: object, *names: str) -> dict[str, Any]:
+    """Some of a result's fields, for the summary of its Run."""
+    return {name: getattr(result, name) for name in names}

@@ -1,48 +1,19 @@
 """The Python interface: open a network, ask, and get typed results or data frames."""
 
-from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import Any, Self, TypedDict, Unpack
+from typing import Any, Self
 
 import pandas as pd
 
-from underlay.inventory.answer import Answer
-from underlay.inventory.audit.run import Audit
 from underlay.inventory.connection import Connection, connect
 from underlay.inventory.conversion import tables_from_rows
 from underlay.inventory.errors import UnderlayError
-from underlay.inventory.jobs import (
-    audit,
-    connectivity,
-    cut,
-    disjoint,
-    export,
-    impact,
-    load,
-    query,
-    reliability,
-    reliable,
-    route_check,
-    survivability,
-    survivable,
-)
-from underlay.inventory.options import DEFAULT_NETWORK, Options
+from underlay.inventory.jobs import export, load, query
+from underlay.inventory.methods import Questions
+from underlay.inventory.options import DEFAULT_NETWORK
+from underlay.inventory.snapshot import Snapshots
 from underlay.inventory.store.networks import Store
 from underlay.loaders.schema import TABLES
-
-
-class Asking(TypedDict, total=False):
-    """The options of every analysis, as on the command line."""
-
-    risks: Sequence[str]
-    layer: str
-    time_limit: float
-    seed: int
-    write: bool
-    cascade: bool
-    workers: int
-    scheduler: str
 
 
 def open_network(
@@ -62,15 +33,17 @@ def open_network(
         raise
 
 
-class Network:
+class Network(Questions):
     """Each method does what the command of that name does. Get one from `open_network`, and close it."""
 
     def __init__(self, name: str, connection: Connection) -> None:
         self.name = name
         self._connection = connection
         self._store = Store(connection)
+        self._snapshots = Snapshots(lambda: self._store)
 
     def close(self) -> None:
+        self.refresh()
         self._connection.close()
 
     def __enter__(self) -> Self:
@@ -79,18 +52,21 @@ class Network:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _options(self, asking: Asking) -> Options:
-        settings: dict[str, Any] = dict(asking)
-        if (risks := settings.get("risks")) is not None:
-            settings["risks"] = tuple(risks.split(",") if isinstance(risks, str) else risks)
-        return replace(Options(self.name), **settings)
+    def refresh(self) -> None:
+        """Read the network anew at the next question, after an edit by another Cypher client or py2neo.
+
+        Changes made through Underlay, by this process or any other, are noticed without this.
+        """
+        self._snapshots.forget(self.name)
 
     def load(
         self, *sources: str | Path, replace: bool = False, prune: bool = False, dry_run: bool = False
     ) -> load.Loaded:
+        """Add files, folders, `topohub:NAME` or `netbox:URL` to the network. Either all is stored or nothing."""
         return load.load(self._store, self.name, sources, replace=replace, prune=prune, dry_run=dry_run)
 
     def export(self, path: str | Path) -> None:
+        """Write the network to a folder of CSV files, or to a file in the format that its name implies."""
         export.export(self._store, self.name, path)
 
     def table(self, name: str) -> pd.DataFrame:
@@ -103,56 +79,3 @@ class Network:
         """Cypher or a named query, with `$network` set."""
         result = query.query(self._store, self.name, text, parameters, write=write)
         return pd.DataFrame(list(result.rows), columns=list(result.columns))
-
-    def audit(self, *, report: str | Path | None = None, **options: Unpack[Asking]) -> Answer[Audit]:
-        return audit.audit(self._store, self._options(options), None if report is None else Path(report))
-
-    def impact(self, *references: str, **options: Unpack[Asking]) -> Answer[impact.Impact]:
-        return impact.impact(self._store, self._options(options), references)
-
-    def route_disjoint(self, a: str, z: str, **options: Unpack[Asking]) -> Answer[disjoint.DisjointRoutes]:
-        return disjoint.disjoint(self._store, self._options(options), a, z)
-
-    def route_survivable(
-        self, a: str, z: str, *, minimize: str = "paths", **options: Unpack[Asking]
-    ) -> Answer[survivable.SurvivableRoutes]:
-        return survivable.survivable(self._store, self._options(options), a, z, minimize=minimize)
-
-    def route_reliable(
-        self,
-        a: str,
-        z: str,
-        *,
-        paths: int = 1,
-        disjoint: str = "none",
-        events: str = "independent",
-        **options: Unpack[Asking],
-    ) -> Answer[reliable.ReliableRoutes]:
-        asked = self._options(options)
-        return reliable.reliable_routes(self._store, asked, a, z, paths=paths, disjoint=disjoint, events=events)
-
-    def route_resilient(
-        self, a: str, z: str, *, paths: int = 1, disjoint: str = "none", **options: Unpack[Asking]
-    ) -> Answer[reliable.ResilientRoutes]:
-        return reliable.resilient_routes(self._store, self._options(options), a, z, paths=paths, disjoint=disjoint)
-
-    def route_check(
-        self, a: str, z: str, *routes: Sequence[str], events: str = "independent", **options: Unpack[Asking]
-    ) -> Answer[route_check.CheckedRoutes]:
-        return route_check.check_routes(self._store, self._options(options), a, z, routes, events=events)
-
-    def survivability(self, **options: Unpack[Asking]) -> Answer[survivability.Survivability]:
-        return survivability.survivability(self._store, self._options(options))
-
-    def cut(self, a: str | None = None, z: str | None = None, **options: Unpack[Asking]) -> Answer[cut.Cut]:
-        return cut.cut(self._store, self._options(options), a, z)
-
-    def reliability(
-        self, *, polynomial: bool = False, p: float | None = None, **options: Unpack[Asking]
-    ) -> Answer[reliability.LayerReliability]:
-        return reliability.reliability(self._store, self._options(options), polynomial=polynomial, p=p)
-
-    def connectivity(
-        self, a: str | None = None, z: str | None = None, **options: Unpack[Asking]
-    ) -> Answer[connectivity.SupplyConnectivity]:
-        return connectivity.connectivity(self._store, self._options(options), a, z)

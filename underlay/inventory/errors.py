@@ -1,5 +1,7 @@
 """Errors that reach the user as one clear line."""
 
+from underlay.analytics.errors import QuestionError
+
 
 class UnderlayError(Exception):
     """A request that cannot be carried out as given."""
@@ -15,3 +17,7 @@ class DatabaseUnavailable(UnderlayError):
 
 class NetworkChanged(UnderlayError):
     """The network is no longer at the revision that a change was planned on."""
+
+
+class BadArgument(UnderlayError, QuestionError):
+    """A question was given a value, or a combination of values, that it cannot take."""

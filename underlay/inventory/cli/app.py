@@ -1,34 +1,41 @@
-"""The command tree, and the options and error handling that all commands share."""
+"""The tree of commands. A question's file is imported only when its command is listed or run."""
 
-import inspect
-import logging
-import sys
-from collections.abc import Callable
-from contextlib import ExitStack
-from functools import cached_property, wraps
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from underlay.analytics.errors import QuestionError
-from underlay.inventory.answer import Answer, plain
-from underlay.inventory.cli import output
-from underlay.inventory.errors import UnderlayError
-from underlay.inventory.options import DEFAULT_NETWORK, DEFAULT_TIME_LIMIT, Options
-from underlay.inventory.progress import log
-from underlay.inventory.tuning import import_driver_without_pandas
-from underlay.loaders.problems import InputError
+from underlay.inventory.cli.call import Call as Call
+from underlay.inventory.cli.call import command as command
+from underlay.inventory.cli.questions import question_command
+from underlay.inventory.questions import question_named, question_names
 
-if TYPE_CHECKING:
-    from underlay.inventory.store.networks import Store
 
-Shown = TypeVar("Shown")
-Command = TypeVar("Command", bound=Callable[..., None])
+class _WithQuestions(TyperGroup):
+    def _questions(self) -> dict[str, str]:
+        """This group's, from the command's last word to the method: `route_disjoint` is `disjoint` in `route`."""
+        groups = [added.name for added in app.registered_groups]
+        found = {}
+        for method in question_names():
+            first, _, rest = method.partition("_")
+            parent, name = (first, rest) if first in groups and rest else (None, method)
+            if parent == (self.name or None):
+                found[name.replace("_", "-")] = method
+        return found
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        groups_last = [*self.commands, *self._questions()]
+        return sorted(groups_last, key=lambda name: isinstance(self.commands.get(name), TyperGroup))
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        method = self._questions().get(cmd_name)
+        return question_command(question_named(method)) if method else super().get_command(ctx, cmd_name)
 
 
 def _typer(about: str, example: str) -> typer.Typer:
     # Rich would double the time of --help, and its tracebacks print local variables, secrets among them.
     return typer.Typer(
+        cls=_WithQuestions,
         help=about,
         epilog=f"\b\nExample:\n  {example}",
         no_args_is_help=True,
@@ -38,7 +45,11 @@ def _typer(about: str, example: str) -> typer.Typer:
     )
 
 
-app = _typer("A network inventory on Neo4j that knows what fails together.", "underlay demo")
+app = _typer(
+    "A network inventory on Neo4j that knows what fails together. It finds the shared risk link groups (SRLGs), "
+    "sites and power feeds that can take down all the routes of a service at once.",
+    "underlay demo",
+)
 
 
 def group(name: str, about: str, example: str) -> typer.Typer:
@@ -47,112 +58,23 @@ def group(name: str, about: str, example: str) -> typer.Typer:
     return commands
 
 
-route = group(
-    "route", "Find or check routes between two nodes.", "underlay route disjoint Hamburg Muenchen --layer fiber"
-)
-plan = group("plan", "Propose changes; nothing is stored without --apply.", "underlay plan fixes")
-risks = group("risks", "Propose risks and feeds that nobody recorded.", "underlay risks ducts")
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"underlay {version('underlay')}")
+        raise typer.Exit
 
 
-def _parameter(name: str, kind: Any, default: Any, *flags: str, **settings: Any) -> inspect.Parameter:
-    annotation = Annotated[kind, typer.Option(*flags, **settings)]
-    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
 
 
-_JSON = _parameter("as_json", bool, False, "--json", help="Print one JSON object.")
-_ANALYSIS = [
-    _parameter("risks", str | None, None, metavar="KINDS", help="Of fiber,node,group,supply,line.  [default: all]"),
-    _parameter("layer", str | None, None, metavar="NAME", help="Which layer.  [default: the top one]"),
-    _parameter("time_limit", float, DEFAULT_TIME_LIMIT, min=0, metavar="SECONDS", help="Then give the best so far."),
-    _parameter("seed", int, 0, min=0, metavar="N", help="For randomized methods."),
-    _parameter("no_write", bool, False, "--no-write", help="Write no results back."),
-    _parameter("no_cascade", bool, False, "--no-cascade", help="Let no overloaded power line trip."),
-]
-_WORKERS = [
-    _parameter("workers", int | None, None, min=1, metavar="N", help="Local processes.  [default: one a core]"),
-    _parameter("scheduler", str | None, None, metavar="ADDRESS", help="Run on this Dask scheduler's workers."),
-]
-
-
-class Call:
-    """One call of a command: its shared options, its store, and its output."""
-
-    def __init__(self, shared: dict[str, Any], cleanup: ExitStack) -> None:
-        self.as_json: bool = shared.pop("as_json")
-        kinds = shared.pop("risks", None)
-        self.options = Options(
-            risks=None if kinds in (None, "all") else tuple(kind.strip().lower() for kind in kinds.split(",")),
-            write=not shared.pop("no_write", False),
-            cascade=not shared.pop("no_cascade", False),
-            **shared,
-        )
-        self.network = self.options.network
-        self._cleanup = cleanup
-
-    @cached_property
-    def store(self) -> "Store":
-        from underlay.inventory.connection import connect
-        from underlay.inventory.store.networks import Store
-
-        return Store(self._cleanup.enter_context(connect()))
-
-    def show(self, value: Shown, render: Callable[[Shown], None]) -> None:
-        if self.as_json:
-            output.json_object(plain(value))
-        else:
-            render(value)
-
-    def answer(self, answer: Answer[Shown], render: Callable[[Shown], None]) -> None:
-        self.show(answer, lambda _: render(answer.result))
-        if not self.as_json:
-            output.notes(answer.assumptions)
-
-
-def command(
-    parent: typer.Typer, name: str, *examples: str, analysis: bool = False, workers: bool = False, own_network: str = ""
-) -> Callable[[Command], Command]:
-    """Register `function(call, ...)` as a command, with the shared options added to its own.
-
-    A command with its `own_network` ignores UNDERLAY_NETWORK, which is likely to name real data.
-    """
-    network = _parameter(
-        "network",
-        str,
-        own_network or DEFAULT_NETWORK,
-        envvar=None if own_network else "UNDERLAY_NETWORK",
-        metavar="NAME",
-        help="Which network.",
-    )
-    shared = [*(_ANALYSIS if analysis else []), *(_WORKERS if workers else []), network, _JSON]
-
-    def register(function: Command) -> Command:
-        @wraps(function)
-        def run(**arguments: Any) -> None:
-            log.handlers = [output.LogLines()]
-            log.setLevel(logging.INFO)
-            import_driver_without_pandas()
-            with ExitStack() as cleanup:
-                call = Call({parameter.name: arguments.pop(parameter.name) for parameter in shared}, cleanup)
-                try:
-                    function(call, **arguments)
-                except (UnderlayError, InputError, QuestionError) as error:
-                    _report(error, call)
-                    raise typer.Exit(getattr(error, "exit_status", 2)) from None
-
-        parameters = [*list(inspect.signature(function).parameters.values())[1:], *shared]
-        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-        parent.command(name, epilog="\n  ".join(["\b\nExample:", *examples]))(run)
-        return function
-
-    return register
-
-
-def _report(error: Exception, call: Call) -> None:
-    problems = error.problems if isinstance(error, InputError) else ()
-    for line in map(str, problems or [error]):
-        print(f"error: {output.printable(line)}", file=sys.stderr)
-    if len(problems) > 1:
-        print(f"{len(problems)} problems; nothing was changed.", file=sys.stderr)
-    if call.as_json:
-        output.json_object({"error": str(error), "problems": plain(problems)})
+group("route", "Find or check diverse routes between two nodes.", "underlay route disjoint Hamburg Muenchen")
+group("plan", "Propose changes. Nothing is stored without --apply.", "underlay plan fixes")
+group("risks", "Propose SRLGs and power feeds that nobody recorded.", "underlay risks ducts")

@@ -1,18 +1,18 @@
 """`underlay demo`."""
 
 import shlex
-from dataclasses import replace
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from underlay.inventory.cli import output
-from underlay.inventory.cli.app import Call, app, command
-from underlay.inventory.cli.audit import show_audit
-from underlay.inventory.cli.parameters import (
-    DataSeed,
-)
+from underlay.inventory import output
+from underlay.inventory.cli.app import app
+from underlay.inventory.cli.call import Call, command
+from underlay.inventory.cli.parameters import DataSeed
+from underlay.inventory.options import Options
+from underlay.inventory.questions.audit import run_audit, show_audit
 
 if TYPE_CHECKING:
     from underlay.inventory.audit.run import Audit
@@ -32,13 +32,15 @@ def demo(
     ),
 ) -> None:
     """Load and audit a real backbone with generated services."""
-    from underlay.inventory.jobs.audit import audit
     from underlay.inventory.jobs.generate import load_demo
+    from underlay.inventory.jobs.job import Job
     from underlay.inventory.report.destination import require_writable
+    from underlay.inventory.snapshot import Snapshots
 
     require_writable(report)
     loaded = load_demo(call.store, call.network, seed)
-    answer = audit(call.store, replace(call.options, seed=seed), report, about=_ABOUT)
+    with closing(Job(Snapshots(lambda: call.store), Options(call.network, seed=seed), "audit", {})) as job:
+        answer = run_audit(job, report, about=_ABOUT)
     if call.as_json:
         output.json_object({**answer.to_dict(), "counts": loaded.counts, "about": _ABOUT, "report": str(report)})
         return

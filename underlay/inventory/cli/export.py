@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from underlay.inventory.cli import output
-from underlay.inventory.cli.app import Call, app, command
+from underlay.inventory import output
+from underlay.inventory.cli.app import app
+from underlay.inventory.cli.call import Call, command
 from underlay.loaders.wording import counted, listed
 
 if TYPE_CHECKING:

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from underlay.inventory.cli import output
-from underlay.inventory.cli.app import Call, command, group
+from underlay.inventory import output
+from underlay.inventory.cli.app import group
+from underlay.inventory.cli.call import Call, command
 from underlay.inventory.progress import log
 from underlay.inventory.severity import Severity
 from underlay.loaders.wording import counted

@@ -4,16 +4,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from underlay.inventory.cli import output
-from underlay.inventory.cli.app import Call, command, group
-from underlay.inventory.cli.parameters import Everything
+from underlay.inventory import output
+from underlay.inventory.cli.app import group
+from underlay.inventory.cli.call import Call, command
+from underlay.inventory.questions.common.findings import PAGE, show_finding_changes
 
 if TYPE_CHECKING:
-    from underlay.inventory.audit.difference import FindingChanges
     from underlay.inventory.jobs.history import History, RunComparison
 
 history = group("history", "List and compare past runs.", "underlay history compare")
-PAGE = 25
 
 
 @command(history, "list", "underlay history list --limit 7", "underlay history list --command all")
@@ -35,7 +34,7 @@ def compare(
     call: Call,
     before: Annotated[str | None, typer.Argument(help="An audit's id.  [default: the last whole but one]")] = None,
     after: Annotated[str | None, typer.Argument(help="An audit's id.  [default: the last whole]")] = None,
-    everything: Everything = False,
+    everything: Annotated[bool, typer.Option("--all", help="Print every change instead of the first page.")] = False,
 ) -> None:
     """Show what changed between two audits."""
     from underlay.inventory.jobs.history import compare_runs
@@ -71,13 +70,3 @@ def _show_comparison(compared: "RunComparison", most: int | None) -> None:
         )
     show_finding_changes(compared.findings, most)
     output.notes(compared.notes)
-
-
-def show_finding_changes(changes: "FindingChanges", most: int | None) -> None:
-    kinds = {"new": changes.new, "resolved": changes.resolved, "changed": [pair.after for pair in changes.changed]}
-    rows = [(kind, seen.severity, seen.message, seen.id) for kind, some in kinds.items() for seen in some[:most]]
-    if rows:
-        output.table(["change", "severity", "finding", "id"], rows)
-    counts = ", ".join(f"{len(some):,} {kind}" for kind, some in kinds.items())
-    more = "; --all prints every change" if len(rows) < sum(map(len, kinds.values())) else ""
-    output.say(f"Findings: {counts}, {changes.unchanged:,} unchanged{more}.")

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from underlay import cypher
-from underlay.inventory.cli import output
-from underlay.inventory.cli.app import Call, app, command
+from underlay.inventory import output
+from underlay.inventory.cli.app import app
+from underlay.inventory.cli.call import Call, command
 from underlay.inventory.errors import UnderlayError
 
 if TYPE_CHECKING:

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from underlay.inventory.cli.app import Call, app, command
+from underlay.inventory.cli.app import app
+from underlay.inventory.cli.call import Call, command
 
 _TERMINATED = 143
 

@@ -1,100 +1,122 @@
-"""What every analysis does around its algorithm: pull, compile the failure model, time, write back."""
+"""One asking of a question: its view of the snapshot, its budget, its timing, and writing back."""
 
 import time
-import weakref
-from collections.abc import Callable, Collection
-from dataclasses import asdict
+from collections.abc import Callable, Collection, Mapping
+from contextlib import ExitStack
+from dataclasses import asdict, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
 from underlay.analytics.budget import Budget
 from underlay.analytics.errors import QuestionError
-from underlay.analytics.failure.assumptions import assumed
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.layer import Layer
-from underlay.analytics.failure.model import RISK_KINDS, FailureModel
+from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.failure.pairs import layer_node
 from underlay.analytics.network import Network
 from underlay.inventory import settings
 from underlay.inventory.answer import Answer, Timing
-from underlay.inventory.conversion import network_from_rows
-from underlay.inventory.errors import NetworkChanged, UnderlayError
+from underlay.inventory.errors import BadArgument, NetworkChanged
 from underlay.inventory.options import Options
 from underlay.inventory.progress import log
 from underlay.inventory.references import THINGS, References
-from underlay.inventory.store.graph import Row, Rows
-from underlay.inventory.store.networks import NetworkState, Store
+from underlay.inventory.snapshot import Snapshot, Snapshots, compiled
+from underlay.inventory.store.graph import Properties, Rows
+from underlay.inventory.store.networks import NetworkState, Store, require_revision
 from underlay.inventory.store.results import Results, write_results
 from underlay.inventory.workers import workers_for
 
 Result = TypeVar("Result")
-Pull = Callable[[Store, str], tuple[NetworkState, Rows]]
-
-ASSUMED = "assumed"
-"""The column of `supplies` that marks a feed as a guess."""
-
-
-def is_assumed(feed: Row) -> bool:
-    return str(feed.get(ASSUMED)).lower() == "true"
-
-
-def compiled(network: Network, kinds: Collection[str] | None = None, *, cascade: bool = True) -> FailureModel:
-    try:
-        return FailureModel(
-            network, RISK_KINDS if kinds is None else kinds, cascade=cascade, cut_rate=settings.cut_rate()
-        )
-    except KeyError as error:
-        raise UnderlayError(
-            f"the stored network refers to {error}, which it does not hold; mend that with Cypher, or load it again"
-        ) from None
 
 
 class Job:
-    def __init__(self, store: Store, options: Options, command: str, pull: Pull | None = None, /, **question: Any):
-        """`question` holds the command's own arguments, for the Run's record.
+    """Nothing is connected to or pulled until it is used, so a question can check its files first."""
 
-        A job that brings a `pull` of part of the network names the gaps in the data itself.
-        """
-        if not options.time_limit >= 0:  # NaN would never run out
-            raise QuestionError(f"the time limit must be 0 or more seconds, not {options.time_limit:g}")
-        self.store = store
+    def __init__(
+        self, snapshots: Snapshots, options: Options, command: str, asked: Mapping[str, Any], *, database: bool = True
+    ) -> None:
         self.options = options
-        self._command = command
-        self._question = question
+        self.command = command
         self.notes: list[str] = []
         """Further assumptions to name in the answer."""
-        start = time.perf_counter()
-        self._whole = pull is None
-        self.state, rows = (pull or Store.pull)(store, options.network)
-        self.network = network_from_rows(rows)
-        if assumed_feeds := sum(map(is_assumed, rows["supplies"])):
-            self.notes.append(f"Assumed feeds ({assumed_feeds}) count as real.")
-        self._pulled_at = time.perf_counter()
-        self._pull_seconds = self._pulled_at - start
-        self._write_seconds = 0.0
-        workers = workers_for(options)
-        self._release_workers = weakref.finalize(self, workers.close)
-        self.budget = Budget(seed=options.seed, run_chunks=workers).within(options.time_limit)
+        self._snapshots, self._asked, self._database = snapshots, asked, database
+        self._snapshot: Snapshot | None = None
+        self._started = time.perf_counter()
+        self._pull_seconds = self._write_seconds = 0.0
+        self._cleanup = ExitStack()
 
-    def compile(self, network: Network) -> FailureModel:
-        """The failure model of a network under this job's options."""
-        return compiled(network, self.options.risks, cascade=self.options.cascade)
+    def close(self) -> None:
+        self._cleanup.close()
+
+    def on(self, network: str, time_limit: float) -> "Job":
+        """The same question about another network."""
+        options = replace(self.options, network=network, time_limit=time_limit)
+        return Job(self._snapshots, options, self.command, self._asked)
+
+    @property
+    def store(self) -> Store:
+        return self._snapshots.store
+
+    @property
+    def snapshot(self) -> Snapshot:
+        return self._snapshot or self._take(lambda: self._snapshots.of(self.options.network))
+
+    def pull_part(self, pull: Callable[[Store, str], tuple[NetworkState, Rows]]) -> bool:
+        """Work on only the rows that `pull` brings, unless later questions will want them all. True if it did."""
+        if not self._snapshots.reused:
+            self._take(lambda: Snapshot(*pull(self.store, self.options.network)))
+        return not self._snapshots.reused
+
+    def _take(self, take: Callable[[], Snapshot]) -> Snapshot:
+        _ = self.store  # starting a server is no part of the pull
+        start = time.perf_counter()
+        self._snapshot = take()
+        self._started = time.perf_counter()
+        self._pull_seconds = self._started - start
+        return self._snapshot
+
+    @property
+    def state(self) -> NetworkState:
+        return self.snapshot.state if self._database else NetworkState(self.options.network)
+
+    @property
+    def network(self) -> Network:
+        return self.snapshot.network
+
+    @property
+    def references(self) -> References:
+        return self.snapshot.references
 
     @cached_property
     def model(self) -> FailureModel:
-        return self.compile(self.network)
+        return self.snapshot.model(self.options.risks, cascade=self.options.cascade)
 
     @cached_property
     def exposure(self) -> Exposure:
-        return Exposure(self.model)
+        return self.snapshot.exposure(self.model)
 
     @cached_property
     def layer(self) -> Layer:
         return self.model.layer(self.options.layer)
 
     @cached_property
-    def references(self) -> References:
-        return References(self.network)
+    def budget(self) -> Budget:
+        """The time limit counts from the end of the pull."""
+        _ = self.state
+        workers = workers_for(self.options)
+        self._cleanup.callback(workers.close)
+        left = self.options.time_limit - (time.perf_counter() - self._started)
+        return Budget(seed=self.options.seed, run_chunks=workers).within(left)
+
+    def count_only(self, *kinds: str) -> None:
+        """From here on, only these kinds of risk are in the job's model."""
+        self.options = replace(self.options, risks=kinds)
+        for name in ("model", "exposure", "layer"):
+            vars(self).pop(name, None)
+
+    def compile(self, network: Network) -> FailureModel:
+        """The failure model of a changed network under this job's options."""
+        return compiled(network, self.options.risks, cascade=self.options.cascade)
 
     def thing(self, text: str, kinds: Collection[str] = THINGS) -> int:
         return self.model.index[self.references.resolve(text, kinds)]
@@ -106,6 +128,15 @@ class Job:
             raise QuestionError(f"both ends are {self.model.refs[first]}")
         return first, second
 
+    def optional_pair(self, a: str | None, z: str | None) -> tuple[int, int] | None:
+        """None stands for the whole layer."""
+        if (a is None) != (z is None):
+            raise BadArgument("name both ends of a pair, or neither for the whole layer")
+        return None if a is None or z is None else self.pair(a, z)
+
+    def require_revision(self, revision: int | None) -> None:
+        require_revision(self.state, revision)
+
     def storing(self, work: Callable[[], Result]) -> Result:
         """Do something that writes, and count its time as writing."""
         start = time.perf_counter()
@@ -114,31 +145,39 @@ class Job:
         finally:
             self._write_seconds += time.perf_counter() - start
 
-    def record(self, results: Results) -> str | None:
-        """Write results back, unless told not to, and return the Run's id."""
+    def record(self, summary: Properties, **written: Any) -> str | None:
+        """Write a Run with this summary, unless told not to, and return its id. `written` are fields of `Results`."""
         if not self.options.write:
             return None
-        options = {**asdict(self.options), **asdict(settings.cut_rate()), **self._question}
+        options = {**asdict(self.options), **asdict(settings.cut_rate()), **self._asked}
         del options["scheduler"]  # an address may hold a secret
+        results = Results({key: _storable(value) for key, value in summary.items()}, **written)
         try:
-            return self.storing(lambda: write_results(self.store, self.state, self._command, options, results))
+            return self.storing(lambda: write_results(self.store, self.state, self.command, options, results))
         except NetworkChanged as change:
             log.warning("%s. This answer is about revision %s.", change, self.state.revision)
             return None
 
-    def answer(self, result: Result, run: str | None, *, probabilities: bool = False) -> Answer[Result]:
-        """`probabilities` says that the result rests on stored probabilities, so that their gaps are named."""
-        self._release_workers()
-        model = self.model
-        gaps = assumed(self.network, model.kinds, model.cut_rate, probabilities=probabilities) if self._whole else []
-        assumptions = (*gaps, *self.notes)
-        if self.network.power_lines:
-            from underlay.analytics.power.grid import Grid
-
-            assumptions += tuple(Grid(self.network).warnings())
-        compute = time.perf_counter() - self._pulled_at - self._write_seconds
+    def answer(
+        self, result: Result, run: str | None = None, *, probabilities: bool = False, gaps: bool = True
+    ) -> Answer[Result]:
+        """The answer names the `gaps` in the data, and those in the stored `probabilities` if it rests on them."""
+        self.close()
+        assumptions = tuple(self.notes)
+        if self._database:
+            model = self.model  # which refuses an unknown kind of risk, also where the question had no use for it
+            missing = self.snapshot.gaps(model, probabilities=probabilities) if gaps else ()
+            assumptions = (*missing, *self.snapshot.warnings, *assumptions)
+        compute = time.perf_counter() - self._started - self._write_seconds
         timing = Timing(*(round(seconds, 4) for seconds in (self._pull_seconds, compute, self._write_seconds)))
         return Answer(result, self.state.name, self.state.revision, assumptions, timing, run)
 
-    def finish(self, result: Result, results: Results, *, probabilities: bool = False) -> Answer[Result]:
-        return self.answer(result, self.record(results), probabilities=probabilities)
+    def finish(
+        self, result: Result, summary: Properties, *, probabilities: bool = False, **written: Any
+    ) -> Answer[Result]:
+        return self.answer(result, self.record(summary, **written), probabilities=probabilities)
+
+
+def _storable(value: Any) -> Any:
+    """Neo4j's integers have 64 bits, and counts of cuts can have more."""
+    return float(value) if isinstance(value, int) and value >= 2**63 else value

@@ -9,9 +9,9 @@ import sys
 from contextlib import suppress
 from typing import NoReturn
 
-from underlay.inventory.cli.output import LogLines
 from underlay.inventory.errors import UnderlayError
 from underlay.inventory.notify.notifications import Outcome
+from underlay.inventory.output import LogLines
 from underlay.inventory.progress import log
 from underlay.inventory.schedule.file import ScheduledJob
 from underlay.inventory.tuning import collect_seldom

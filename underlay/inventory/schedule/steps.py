@@ -7,13 +7,13 @@ from dataclasses import fields
 
 from underlay.inventory.connection import connect
 from underlay.inventory.errors import DatabaseUnavailable, UnderlayError
-from underlay.inventory.jobs.audit import audit
 from underlay.inventory.jobs.load import load
 from underlay.inventory.notify.metrics import audit_samples
 from underlay.inventory.notify.notifications import INTERNAL_ERROR, Outcome, announce
-from underlay.inventory.options import Options
+from underlay.inventory.questions.audit import audit
 from underlay.inventory.report.destination import require_writable
 from underlay.inventory.schedule.file import ScheduledJob
+from underlay.inventory.snapshot import Snapshots
 from underlay.inventory.store.networks import Store
 from underlay.loaders.source import ReadOptions
 from underlay.loaders.wording import counted
@@ -66,7 +66,6 @@ def _reload(store: Store, job: ScheduledJob) -> None:
 
 
 def _audit(store: Store, job: ScheduledJob, outcome: Outcome) -> None:
-    options = Options(job.network, time_limit=job.time_limit, seed=job.seed, workers=job.workers)
     report = None
     if job.report:
         with _step(outcome, "There is no new report"):
@@ -74,7 +73,11 @@ def _audit(store: Store, job: ScheduledJob, outcome: Outcome) -> None:
                 job.report.parent.mkdir(parents=True, exist_ok=True)
             require_writable(job.report)
             report = job.report
-    answer = audit(store, options, report)
+    answer = audit.ask(
+        Snapshots(lambda: store),
+        job.network,
+        {**job.model_dump(include={"time_limit", "seed", "workers"}), "report": report},
+    )
     found = answer.result
     outcome.figures = list(audit_samples(answer))
     outcome.summary = (

@@ -1,0 +1,169 @@
+"""`impact`: what goes down when some things fail."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
+
+from underlay.inventory.answer import Answer
+from underlay.inventory.declaration import question
+from underlay.inventory.output import say, table
+from underlay.inventory.parameters import About
+from underlay.loaders.wording import listed
+
+if TYPE_CHECKING:
+    from underlay.analytics.failure.model import FailureModel
+    from underlay.inventory.jobs.job import Job
+    from underlay.inventory.store.database import Statements
+    from underlay.inventory.store.graph import Rows
+    from underlay.inventory.store.networks import NetworkState, Store
+
+Ids = tuple[str, ...]
+_MOST_SHOWN = 30
+
+
+@dataclass(frozen=True)
+class Losses:
+    lines_tripped: Ids
+    supply_nodes_down: Ids
+    nodes_down: Ids
+    fibers_down: Ids
+    lightpaths_down: Ids
+    services_down: Ids
+
+
+@dataclass(frozen=True)
+class Impact(Losses):
+    failed: Ids
+    services_degraded: Ids
+    """They lost a route and have another."""
+    rounds: tuple[Losses, ...]
+    """What is newly down after the failure itself, and then after each round of the grid's cascade."""
+    exact: bool
+    """False where lightpaths or services have no route, since they may be down too."""
+
+
+def _rows(losses: Losses) -> list[tuple[str, int, str]]:
+    kinds = {
+        "lines tripped": losses.lines_tripped,
+        "supply nodes down": losses.supply_nodes_down,
+        "nodes down": losses.nodes_down,
+        "fibers down": losses.fibers_down,
+        "lightpaths down": losses.lightpaths_down,
+        "services down": losses.services_down,
+    }
+    return [(kind, len(ids), listed(ids, _MOST_SHOWN)) for kind, ids in kinds.items() if ids]
+
+
+def _show(result: Impact) -> None:
+    header = ["what", "how many", "which"]
+    if len(result.rounds) > 1:
+        story = [(number, *row) for number, losses in enumerate(result.rounds) for row in _rows(losses)]
+        table(["round", *header], story, "The cascade, round by round")
+    rows = _rows(result)
+    if degraded := result.services_degraded:
+        rows.append(("services that lost a route", len(degraded), listed(degraded, _MOST_SHOWN)))
+    if rows:
+        table(header, rows, f"Losing {listed(result.failed)}")
+    if not result.services_down:
+        say(f"No service is {'' if result.exact else 'known to be '}down.")
+
+
+@question(
+    "impact",
+    "group:D9",
+    "fiber:F23 Kassel supply:P27",
+    show=_show,
+    writes="It writes back a run with the number of services lost.",
+)
+def impact(
+    job: Job,
+    *references: Annotated[
+        str, About("What fails, as a reference such as group:D9, an id or a node's name.", "REF...")
+    ],
+) -> Answer[Impact]:
+    """Show what goes down when these things fail together.
+
+    Name any fibers, nodes, lightpaths, SRLGs, power supplies or power lines. The answer lists the nodes, links and
+    services that go down with them, and follows a cascade in the power grid round by round.
+    """
+    from underlay.analytics.failure.impact import impact as impact_of
+
+    around = _Surroundings(references, job.options.cascade)
+    if job.pull_part(around.pull):
+        unrouted = around.unrouted
+    else:
+        unrouted = {
+            "lightpaths": sum(not lightpath.route for lightpath in job.network.lightpaths),
+            "services": sum(not service.routes for service in job.network.services),
+        }
+    model = job.model
+    failed = [job.thing(text) for text in references]
+    found = impact_of(model, failed)
+    rounds = tuple(_losses(model, stage.lines_tripped, stage.things, stage.services) for stage in found.stages)
+    tripped = [line for stage in found.stages for line in stage.lines_tripped]
+    for name, count in unrouted.items():
+        if count:
+            job.notes.append(f"{name.capitalize()} with no route ({count}) may be down too: their risks are unknown.")
+    result = Impact(
+        **vars(_losses(model, tripped, found.down, found.services_down)),
+        failed=model.names(set(failed)),
+        services_degraded=found.services_degraded,
+        rounds=rounds,
+        exact=not any(unrouted.values()),
+    )
+    run = job.record({"failed": result.failed, "services_lost": len(result.services_down)})
+    return job.answer(result, run, gaps=False)
+
+
+def _losses(model: FailureModel, lines_tripped: Iterable[str], down: frozenset[int], services: Ids) -> Losses:
+    def ids(kind: str) -> Ids:
+        return tuple(sorted(model.id(thing) for thing in down if thing in model.things[kind]))
+
+    return Losses(tuple(sorted(lines_tripped)), ids("supply"), ids("node"), ids("fiber"), ids("lightpath"), services)
+
+
+class _Surroundings:
+    """Pulls what the named things can take down, and learns on the way what they are and what data is missing."""
+
+    def __init__(self, texts: Sequence[str], cascade: bool) -> None:
+        self._texts = texts
+        self._cascade = cascade
+        self.unrouted: dict[str, int] = {}
+
+    def pull(self, store: Store, network: str) -> tuple[NetworkState, Rows]:
+        from underlay.inventory.conversion import network_from_rows
+        from underlay.inventory.references import References, UnknownReference
+
+        try:
+            return store.read(network, self._rows)
+        except UnknownReference:
+            # Only the whole network can suggest what was meant.
+            everything = References(network_from_rows(store.pull(network)[1]))
+            for text in self._texts:
+                everything.resolve(text)
+            raise
+
+    def _rows(self, statements: Statements, state: NetworkState) -> Rows:
+        from underlay.analytics.failure.impact import impact as impact_of
+        from underlay.analytics.network import id_of, kind_of
+        from underlay.inventory.conversion import network_from_rows
+        from underlay.inventory.references import LINKS, References
+        from underlay.inventory.snapshot import compiled
+        from underlay.inventory.store import surroundings
+
+        rows = surroundings.pull_places(statements, state.own_columns)
+        places = network_from_rows(rows)
+        ids = {*self._texts, *map(id_of, self._texts)}
+        others = {kind: surroundings.pull_named(statements, kind, ids) for kind in ("group", *LINKS)}
+        references = References(places, others)
+        failed = [references.resolve(text) for text in self._texts]
+        self.unrouted = surroundings.count_unrouted(statements)
+        groups = sorted({id_of(ref) for ref in failed if kind_of(ref) == "group"})
+        members = [row for row in surroundings.pull_members(statements, groups) if row["probability"] > 0]
+        struck = {*failed, *(row["member"] for row in members)}
+        model = compiled(places, cascade=self._cascade)
+        down = impact_of(model, model.path(struck & model.index.keys())).down
+        above = surroundings.pull_above(statements, struck.union(model.names(down)))
+        return {**rows, **above, "risk_groups": [{"id": group} for group in groups], "risk_members": members}

@@ -1,0 +1,116 @@
+"""`route disjoint`: the two routes that share least."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from underlay.inventory.answer import Answer
+from underlay.inventory.declaration import question
+from underlay.inventory.output import cell, say
+from underlay.inventory.questions.common.parameters import End, SaveAs
+from underlay.inventory.questions.common.routes import (
+    Routes,
+    finish_routes,
+    leaves_links_out,
+    route_fields,
+    route_question,
+    show_routes,
+)
+from underlay.loaders.wording import counted
+
+if TYPE_CHECKING:
+    from underlay.analytics.routing.diverse.pair import DiversePair
+    from underlay.inventory.jobs.job import Job
+
+
+@dataclass(frozen=True)
+class PairBound:
+    """No pair comes before this, comparing the fields in order."""
+
+    shared_count: int
+    shared_link_count: int
+    length_km: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class DisjointRoutes(Routes):
+    shared_risks: tuple[str, ...]
+    shared_count: int | None
+    """None with no routes, and where none is known but the routes use links of unknown risk."""
+    unavoidable_risks: tuple[str, ...]
+    """Those of the shared risks that take every route."""
+    shared_links: tuple[str, ...]
+    length_km: float | None
+    exact: bool
+    lower_bound: PairBound | None
+
+
+def _show(result: DisjointRoutes) -> None:
+    bound = result.lower_bound
+    if bound is None:
+        say(f"There is no route from {result.a} to {result.z} in layer {result.layer}.")
+        return
+    show_routes(result)
+    known = " known" if result.unknown_links else ""
+    shared = counted(len(result.shared_risks), "risk") if result.shared_risks else f"no{known} risk"
+    say(f"The routes share {shared}; {cell(result.length_km)} km in all{' (exact)' if result.exact else ''}.")
+    if result.unavoidable_risks:
+        say(f"On every route: {cell(result.unavoidable_risks)}")
+    if others := [risk for risk in result.shared_risks if risk not in result.unavoidable_risks]:
+        say(f"On both of these: {cell(others)}")
+    if result.shared_links:
+        say(f"Shared links: {cell(result.shared_links)}")
+    if not result.exact and not result.unknown_links:
+        least = f"{counted(bound.shared_count, 'risk')}, {counted(bound.shared_link_count, 'link')}"
+        say(f"Not proven best. No pair does better than {least} and {cell(bound.length_km)} km.")
+    elif result.exact and others and not result.unavoidable_risks:
+        say("More than two routes can survive every risk: try `underlay route survivable`.")
+
+
+@question(
+    "route disjoint",
+    "Hamburg Muenchen --layer fiber",
+    show=_show,
+    writes="It writes back a run with the routes and the risks that they share.",
+)
+def route_disjoint(job: Job, a: End, z: End, *, save_as: SaveAs = None) -> Answer[DisjointRoutes]:
+    """Find two SRLG-disjoint routes between two nodes.
+
+    The routes share no SRLG, fiber, node or power supply if such a pair exists, and otherwise as few as possible.
+    Among equally diverse pairs it takes the one with the fewest shared links, and then the shortest.
+    """
+    from underlay.analytics.routing.diverse.pair import diverse_pair
+
+    layer, start, end = route_question(job, a, z)
+    model, pair = job.model, diverse_pair(job.exposure, layer, start, end, job.budget)
+    if not pair.exact:
+        job.notes.append("The time limit was reached; this is the best that was known by then.")
+    if pair.shared_risks and leaves_links_out(job, layer):
+        pair = _allowing_for_unknown_links(job, pair, start, end)
+    fields = route_fields(job, start, end, pair.routes)
+    countable = pair.routes and (pair.shared_risks or not fields["unknown_links"])
+    result = DisjointRoutes(
+        **fields,
+        shared_risks=model.names(pair.shared_risks),
+        shared_count=len(pair.shared_risks) if countable else None,
+        unavoidable_risks=model.names(pair.unavoidable_risks),
+        shared_links=tuple(sorted(map(model.id, pair.shared_links))),
+        length_km=pair.length_km if pair.routes else None,
+        exact=pair.exact and not fields["unknown_links"],
+        lower_bound=PairBound(*pair.floor) if pair.routes else None,
+    )
+    summary = {"shared_risks": list(result.shared_risks), "length_km": result.length_km, "exact": result.exact}
+    return finish_routes(job, result, pair.routes, summary, save_as=save_as)
+
+
+def _allowing_for_unknown_links(job: Job, pair: DiversePair, a: int, z: int) -> DiversePair:
+    """Sharing is proven necessary only if it remains where those links have no risks beyond the known ones."""
+    from underlay.analytics.routing.diverse.pair import diverse_pair
+
+    at_best = diverse_pair(job.exposure, job.layer, a, z, job.budget)
+    fewest_shared, _, _ = at_best.floor
+    if fewest_shared == len(pair.shared_risks) and at_best.unavoidable_risks == pair.unavoidable_risks:
+        return pair
+    job.notes.append("Routes over the links that were left out might avoid some of the shared risks.")
+    return replace(pair, exact=False, floor=at_best.floor, unavoidable_risks=at_best.unavoidable_risks)

@@ -1,0 +1,84 @@
+"""`route reliable`: the route or pair that is least likely to fail."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
+
+from underlay.inventory.answer import Answer
+from underlay.inventory.declaration import question
+from underlay.inventory.output import cell, say
+from underlay.inventory.parameters import About
+from underlay.inventory.questions.common.odds import (
+    Odds,
+    chosen_events,
+    knows_all_links,
+    odds_fields,
+    odds_summary,
+    show_odds,
+    smallest_cuts,
+)
+from underlay.inventory.questions.common.parameters import Disjoint, End, Events, Paths, SaveAs
+from underlay.inventory.questions.common.routes import finish_routes, route_fields, route_question
+
+if TYPE_CHECKING:
+    from underlay.inventory.jobs.job import Job
+
+_METHODS = (
+    "The default, exact, proves its answer. The published methods shortest, greedy, split-risks, lagrangian, ilp, "
+    "widest, ilp-size and ilp-count are there to compare with."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReliableRoutes(Odds):
+    lower_bound: float | None
+    """No routes fail less often than this."""
+    exact: bool
+    method: str
+
+
+def _show(result: ReliableRoutes) -> None:
+    show_odds(result)
+    if result.found and result.exact:
+        say("Proven: no routes are more reliable.")
+    elif result.found:
+        say(f"Not proven best; no routes fail with a probability below {cell(result.lower_bound)}.")
+
+
+@question(
+    "route reliable",
+    "Aachen Chemnitz --paths 2 --disjoint node",
+    show=_show,
+    writes="It writes back a run with the routes and their failure probability.",
+)
+def route_reliable(
+    job: Job,
+    a: End,
+    z: End,
+    *,
+    paths: Paths = 1,
+    disjoint: Disjoint = "none",
+    events: Events = "independent",
+    method: Annotated[str, About(_METHODS, "NAME")] = "exact",
+    save_as: SaveAs = None,
+) -> Answer[ReliableRoutes]:
+    """Find the route or pair that is least likely to fail.
+
+    A pair fails when both of its routes are down, so the SRLGs that they share weigh most. Failures of the two ends
+    themselves are not counted.
+    """
+    from underlay.analytics.routing.reliable.optimise import most_reliable
+    from underlay.analytics.routing.reliable.question import Question
+
+    chances = chosen_events(job, events)
+    search = Question(job.model, *route_question(job, a, z), paths, disjoint)
+    found = most_reliable(search, chances, job.budget, method)
+    job.notes += found.notes
+    asked = (job, search.a, search.z, found.routes)
+    fields = route_fields(*asked)
+    if found.probability:
+        fields |= odds_fields(*asked, chances, found.probability, smallest_cuts(*asked))
+    exact = found.exact and knows_all_links(job, search, fields)
+    result = ReliableRoutes(**fields, lower_bound=found.lower_bound, exact=exact, method=method)
+    return finish_routes(job, result, found.routes, odds_summary(result, exact), save_as=save_as, probabilities=True)

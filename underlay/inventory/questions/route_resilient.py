@@ -1,0 +1,81 @@
+"""`route resilient`: the route or pair that takes the most risks to bring down."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
+
+from underlay.inventory.answer import Answer
+from underlay.inventory.declaration import question
+from underlay.inventory.output import say
+from underlay.inventory.parameters import About
+from underlay.inventory.questions.common.odds import Odds, knows_all_links, odds_fields, odds_summary, show_odds
+from underlay.inventory.questions.common.parameters import Disjoint, End, Paths, SaveAs
+from underlay.inventory.questions.common.routes import finish_routes, route_fields, route_question
+from underlay.loaders.wording import counted
+
+if TYPE_CHECKING:
+    from underlay.inventory.jobs.job import Job
+
+_METHODS = (
+    "The default, exact, proves its answer. The published methods widest, ilp-size and ilp-count are there to "
+    "compare with."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResilientRoutes(Odds):
+    upper_bound: int | None
+    """No routes have a larger cut size than this."""
+    exact: bool
+    method: str
+
+
+def _show(result: ResilientRoutes) -> None:
+    show_odds(result)
+    if result.found and result.exact:
+        say("Proven: no routes are more resilient.")
+    elif result.found:
+        limit = f"; any routes fall to {counted(result.upper_bound, 'risk')}" if result.upper_bound else ""
+        say(f"Not proven best{limit}.")
+
+
+@question(
+    "route resilient",
+    "Aachen Chemnitz --paths 2 --risks supply",
+    show=_show,
+    writes="It writes back a run with the routes and the size of their smallest cut.",
+)
+def route_resilient(
+    job: Job,
+    a: End,
+    z: End,
+    *,
+    paths: Paths = 1,
+    disjoint: Disjoint = "none",
+    method: Annotated[str, About(_METHODS, "NAME")] = "exact",
+    save_as: SaveAs = None,
+) -> Answer[ResilientRoutes]:
+    """Find the route or pair that withstands the most failures.
+
+    It needs no probabilities. It makes the smallest set of failures that takes down the routes as large as possible,
+    and then makes such sets as few as possible.
+    """
+    from underlay.analytics.availability.causes import Causes
+    from underlay.analytics.availability.evaluate import failure_probability
+    from underlay.analytics.availability.events import independent
+    from underlay.analytics.routing.reliable.optimise import most_resilient
+    from underlay.analytics.routing.reliable.question import Question
+
+    search = Question(job.model, *route_question(job, a, z), paths, disjoint)
+    found = most_resilient(search, job.budget, method)
+    job.notes += found.notes
+    asked = (job, search.a, search.z, found.routes)
+    fields = route_fields(*asked)
+    if found.resilience:
+        chances = independent(job.model)
+        probability = failure_probability(Causes(job.model, chances, search.held), found.routes, job.budget)
+        fields |= odds_fields(*asked, chances, probability, found.resilience)
+    exact = found.exact and knows_all_links(job, search, fields)
+    result = ResilientRoutes(**fields, upper_bound=found.largest_cut_size, exact=exact, method=method)
+    return finish_routes(job, result, found.routes, odds_summary(result, exact), save_as=save_as, probabilities=True)

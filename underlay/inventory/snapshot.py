@@ -1,0 +1,110 @@
+"""A network as it was at one revision, with all that has been compiled from it."""
+
+from collections.abc import Callable, Collection, Hashable
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+from underlay.analytics.failure.assumptions import assumed
+from underlay.analytics.failure.exposure import Exposure
+from underlay.analytics.failure.model import RISK_KINDS, FailureModel
+from underlay.analytics.network import Network
+from underlay.inventory import settings
+from underlay.inventory.conversion import network_from_rows
+from underlay.inventory.errors import UnderlayError
+from underlay.inventory.references import References
+from underlay.inventory.store.graph import Row, Rows
+from underlay.inventory.store.networks import NetworkState, Store
+
+Value = TypeVar("Value")
+
+ASSUMED = "assumed"
+"""The column of `supplies` that marks a feed as a guess."""
+
+
+def is_assumed(feed: Row) -> bool:
+    return str(feed.get(ASSUMED)).lower() == "true"
+
+
+def compiled(network: Network, kinds: Collection[str] | None = None, *, cascade: bool = True) -> FailureModel:
+    try:
+        return FailureModel(
+            network, RISK_KINDS if kinds is None else kinds, cascade=cascade, cut_rate=settings.cut_rate()
+        )
+    except KeyError as error:
+        raise UnderlayError(
+            f"the stored network refers to {error}, which it does not hold; mend that with Cypher, or load it again"
+        ) from None
+
+
+class Snapshot:
+    """Jobs share it, so none may change it or anything that it hands out.
+
+    Findings, their acceptance and runs change within a revision, and so are no part of it.
+    """
+
+    def __init__(self, state: NetworkState, rows: Rows) -> None:
+        self.state = state
+        self.rows = rows
+        self.network = network_from_rows(rows)
+        self._cache: dict[Hashable, Any] = {}
+
+    def cached(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        """For what follows from the rows and `key` alone, and not from a time limit or a seed."""
+        if key not in self._cache:
+            self._cache[key] = make()
+        return cast(Value, self._cache[key])
+
+    def model(self, kinds: Collection[str] | None = None, *, cascade: bool = True) -> FailureModel:
+        key = ("model", frozenset(RISK_KINDS if kinds is None else kinds), cascade, settings.cut_rate())
+        return self.cached(key, lambda: compiled(self.network, kinds, cascade=cascade))
+
+    def exposure(self, model: FailureModel) -> Exposure:
+        return self.cached(("exposure", model), lambda: Exposure(model))
+
+    def gaps(self, model: FailureModel, *, probabilities: bool) -> tuple[str, ...]:
+        """What stands in for missing data."""
+        return self.cached(
+            ("gaps", model, probabilities),
+            lambda: tuple(assumed(self.network, model.kinds, model.cut_rate, probabilities=probabilities)),
+        )
+
+    @cached_property
+    def references(self) -> References:
+        return References(self.network)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What every answer about this network says."""
+        assumed_feeds = sum(map(is_assumed, self.rows["supplies"]))
+        warnings = [f"Assumed feeds ({assumed_feeds}) count as real."] if assumed_feeds else []
+        if self.network.power_lines:
+            from underlay.analytics.power.grid import Grid
+
+            warnings += Grid(self.network).warnings()
+        return tuple(warnings)
+
+
+class Snapshots:
+    """The latest snapshot of each network in a store, which is opened when it is first needed."""
+
+    def __init__(self, open_store: Callable[[], Store], *, reused: bool = True) -> None:
+        self._open_store = open_store
+        self._latest: dict[str, Snapshot] = {}
+        self.reused = reused
+        """False where one question is all that will be asked, so that a part of the network may do."""
+
+    @cached_property
+    def store(self) -> Store:
+        return self._open_store()
+
+    def of(self, network: str) -> Snapshot:
+        # The state holds the time of the last change, which tells a network from an earlier one of its name.
+        latest = self._latest.pop(network, None)
+        if latest is None or latest.state != self.store.state(network):
+            del latest  # two of a large network would not fit in memory
+            latest = Snapshot(*self.store.pull(network))
+        self._latest[network] = latest
+        return latest
+
+    def forget(self, network: str) -> None:
+        self._latest.pop(network, None)
