@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -18,11 +18,9 @@ from underlay.inventory.severity import Severity
 from underlay.loaders.wording import counted, listed
 
 if TYPE_CHECKING:
-    from underlay.inventory.audit.checking import Checking
     from underlay.inventory.audit.run import Audit
     from underlay.inventory.finding import Finding
     from underlay.inventory.jobs.job import Job
-    from underlay.inventory.store.graph import Properties
 
 _PAGE = 12
 
@@ -84,6 +82,7 @@ def run_audit(job: Job, report: Path | None = None, *, about: str = "") -> Answe
     """`about` is a word in the report on where the data comes from."""
     from underlay.analytics.failure.model import RISK_KINDS
     from underlay.inventory.audit.checking import Checking
+    from underlay.inventory.audit.figures import element_figures, run_summary
     from underlay.inventory.audit.run import audit_network
     from underlay.inventory.report.destination import require_writable, write_whole
     from underlay.inventory.store.findings import findings_writer, gone, standing_findings, with_history
@@ -97,11 +96,11 @@ def run_audit(job: Job, report: Path | None = None, *, about: str = "") -> Answe
     whole = job.model.kinds == set(RISK_KINDS) and job.options.layer is None and job.options.cascade
     findings = with_history(found.findings, standing)
     found = replace(found, findings=tuple(findings), resolved=tuple(gone(findings, standing) if whole else ()))
-    summary = _summary(found, whole)
+    summary = run_summary(found, whole)
     answer = job.finish(
         found,
         summary,
-        figures=_figures(checking, found, job.state.revision),
+        figures=element_figures(checking, found, job.state.revision),
         more=findings_writer(findings, found.resolved, whole=whole),
         probabilities=True,
     )
@@ -115,52 +114,6 @@ def run_audit(job: Job, report: Path | None = None, *, about: str = "") -> Answe
             runs.append({**summary, "at": now.timestamp() * 1000})
         write_whole(report, render(Subject(checking, answer, job.options, now, tuple(runs), about)))
     return answer
-
-
-def _summary(found: Audit, whole: bool) -> Properties:
-    severities = Counter(finding.severity for finding in found.findings)
-    services = found.services.values()
-    return {
-        "whole": whole,
-        "exact": found.exact,
-        "findings": len(found.findings),
-        **{f"findings_{severity}": severities[severity] for severity in Severity},
-        "findings_new": sum(finding.status == "new" for finding in found.findings),
-        "findings_resolved": len(found.resolved),
-        "services": len(services),
-        "services_diverse": sum(service.diverse is True for service in services),
-        "downtime_minutes_per_year": sum(service.downtime_minutes_per_year or 0.0 for service in services),
-    }
-
-
-def _figures(checking: Checking, found: Audit, revision: int) -> dict[str, dict[str, Properties]]:
-    model = checking.model
-    figures: dict[str, dict[str, Properties]] = defaultdict(dict)
-    splits = defaultdict(list)
-    for name, layer in found.layers.items():
-        figures["layer"][name] = {**vars(layer), "audit_revision": revision}
-        for risk in layer.splitting_risks:
-            splits[risk].append(name)
-    for thing in model.risks:
-        figures[model.kind(thing)][model.id(thing)] = {
-            "services_lost": len(checking.lost_to.get(thing, ())),
-            "splits_layers": splits.get(model.refs[thing], []),
-            "audit_revision": revision,
-        }
-    for key, service in found.services.items():
-        figures["service"][key] = {
-            "diverse": service.diverse,
-            "fatal_risks": service.fatal_risks,
-            "unknown_links": service.unknown_links or None,
-            "mend": service.mend and service.mend.kind,
-            "unavailability": service.unavailability,
-            "unavailability_exact": service.exact,
-            "unavailability_if_independent": service.unavailability_if_independent,
-            "unavailability_risks": list(service.unavailability_risks or ()) or None,
-            "downtime_minutes_per_year": service.downtime_minutes_per_year,
-            "audit_revision": revision,
-        }
-    return figures
 
 
 def show_audit(found: Audit, most: int | None = _PAGE) -> None:
