@@ -21,6 +21,8 @@ class Loaded:
         dataset = read(sources, ReadOptions(**options))
         self.tables = merge(onto.tables if onto else {}, dataset)
         self.notes = "\n".join(dataset.notes)
+        self.doubts = dataset.doubts
+        self.skipped = {entry.column for entry in dataset.account if entry.use == "skipped"}
 
     def __getattr__(self, table):
         rows = self.tables[table].drop(columns="loaded_from").to_dict("records")

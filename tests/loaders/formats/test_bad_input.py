@@ -5,6 +5,7 @@ import random
 import pytest
 
 from tests.loaders.formats.loading import SAMPLES, Loaded, refusal, written
+from underlay.loaders.merge import merge
 from underlay.loaders.problems import InputError
 from underlay.loaders.reading import read
 
@@ -49,5 +50,6 @@ def test_values_of_the_wrong_type_are_read_or_refused(tmp_path, sample):
         parent, key = chance.choice(list(places(content)))
         parent[key] = chance.choice(ODD_VALUES)
         with contextlib.suppress(InputError):
-            loaded += bool(read([written(tmp_path / sample.name, content)]).tables)
+            dataset = read([written(tmp_path / sample.name, content)])
+            loaded += bool(dataset.tables or merge({}, dataset))
     assert 0 < loaded < 40

@@ -102,3 +102,34 @@ def test_opposite_edges_of_different_layers_are_different_links(tmp_path):
 def test_a_geometry_gives_the_length_before_the_ends_do(tmp_path):
     detour = '"target": 1, "geometry": "LINESTRING (8.5 47.4, 8.5 46.2, 6.1 46.2)"'
     assert Loaded(edited(tmp_path, "zoo.json", '"target": 1', detour)).fibers["zoo/Genève-Zürich"]["length_km"] > 300
+
+
+def directed(folder, there, back):
+    edges = [{"source": "A", "target": "Z", **there}, {"source": "Z", "target": "A", **back}]
+    return Loaded(written(folder / "g.json", {"directed": True, "nodes": [{"id": "A"}, {"id": "Z"}], "edges": edges}))
+
+
+def test_opposite_edges_have_the_geometry_and_status_of_both(tmp_path):
+    there = {"geometry": "LINESTRING (0 5, 0.5 6, 1 5)", "status": "up"}
+    (fiber,) = directed(
+        tmp_path, there, {"geometry": "LINESTRING (1 5, 0.5 4, 0 5)", "LinkStatus": "Planned"}
+    ).fibers.values()
+    assert fiber["geometry"] == "MULTILINESTRING ((0.0 5.0, 0.5 6.0, 1.0 5.0), (1.0 5.0, 0.5 4.0, 0.0 5.0))"
+    assert fiber["status"] == "Planned"
+
+
+def test_an_edge_listed_twice_keeps_the_risks_of_its_copy(tmp_path):
+    loaded = directed(tmp_path, {"id": "F"}, {"id": "F", "source": "A", "target": "Z", "srlg": "bridge"})
+    assert loaded.members == {("bridge", "fiber:F")}
+
+
+def test_a_map_of_a_logical_layer_is_one_doubt_about_its_links(tmp_path):
+    graph = {"graph": {"Layer": "IP"}, "nodes": [{"id": "A"}, {"id": "Z"}], "edges": [{"source": "A", "target": "Z"}]}
+    assert [doubt.about for doubt in Loaded(written(tmp_path / "g.json", graph)).doubts] == [("fiber:g/A-Z",)]
+
+
+def test_nodes_drawn_inside_another_may_share_it(tmp_path):
+    content = '<graphml><graph><node id="POP"><graph><node id="R1"/><node id="R2"/></graph></node></graph></graphml>'
+    (doubt,) = Loaded(written(tmp_path / "g.graphml", content)).doubts
+    assert (doubt.about, doubt.may_be_one) == (("node:POP", "node:R1", "node:R2"), True)
+    assert "never fetched" in refusal(written(tmp_path / "g.graphml", content.replace('<node id="R2"/>', "<locator/>")))

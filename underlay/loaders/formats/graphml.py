@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from underlay.loaders.dataset import Dataset
+from underlay.loaders.doubts import Doubt
 from underlay.loaders.formats.common.builder import Builder
-from underlay.loaders.formats.common.fields import Malformed, required
+from underlay.loaders.formats.common.fields import Malformed, required, shown, text
 from underlay.loaders.formats.common.graph import Edge, Graph, add_graph
 from underlay.loaders.formats.common.markup import tag
 from underlay.loaders.source import ReadOptions, Source
@@ -26,8 +27,23 @@ def read(sources: Sequence[Source], options: ReadOptions) -> Dataset:
     builder = Builder(options)
     for source in sources:
         with builder.reading(source.name, source.stem):
-            add_graph(builder, _parse(source.xml))
+            ids = add_graph(builder, _parse(source.xml))
+            _doubt_nesting(builder, source.xml, ids)
+            if source.xml.find(".//{*}port") is not None:
+                builder.account("port", "skipped", "a link ends at the port's node")
     return builder.dataset()
+
+
+def _doubt_nesting(builder: Builder, root: "_Element", ids: dict[str, str]) -> None:
+    """A node with a graph inside may be a building, or only a box that someone drew around a region."""
+    keys = _Keys(root)
+    for outer in root.iterfind(".//{*}node[{*}graph]"):
+        name = ids[text(outer.get("id")) or ""]
+        loose = [node for node in outer.iterfind("{*}graph/{*}node") if not keys.attributes(node).get("site")]
+        if about := tuple(f"node:{ids[text(node.get('id')) or '']}" for node in loose):
+            cause = f"they are drawn inside {shown(name)}, which may be a site that they share"
+            settle = "give each of them a site attribute"
+            builder.doubt(Doubt("nested-nodes", cause, settle, (f"node:{name}", *about), may_be_one=True))
 
 
 class _Keys:
@@ -60,6 +76,8 @@ def _parse(root: "_Element") -> Graph:
         raise Malformed(f"should hold one GraphML graph, not {len(graphs)}")
     if root.find(".//{*}hyperedge") is not None:
         raise Malformed("has hyperedges, and a link has only two ends")
+    if root.find(".//{*}locator") is not None:
+        raise Malformed("leaves a part of its graph to another file (locator), which is never fetched")
     keys = _Keys(root)
     graph = Graph(keys.attributes(graphs[0]))
     for level in graphs[0].iter("{*}graph"):

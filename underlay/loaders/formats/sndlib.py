@@ -77,6 +77,7 @@ def _add(builder: Builder, instance: _Instance) -> None:
                 "services", id=demand.id, a=demand.a, z=demand.z, bandwidth_gbps=gbps, demand=text(demand.value)
             )
             builder.count(f"demands{'' if scale else ' of no stated unit'}, loaded as services with no route")
+    builder.account("capacities and costs", "skipped", "every link is taken as built, with or without capacity")
     if instance.has_paths:
         builder.note("admissible paths are candidates, not routes in use, and are skipped")
 

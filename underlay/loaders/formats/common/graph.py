@@ -8,8 +8,9 @@ from underlay.loaders.formats.common import earth
 from underlay.loaders.formats.common.builder import Builder
 from underlay.loaders.formats.common.earth import Position
 from underlay.loaders.formats.common.fields import Malformed, Record, first, is_serial, items, number, shown, text
-from underlay.loaders.formats.common.pairing import count_lone, pair_opposites
-from underlay.loaders.schema import PHYSICAL_LAYER, SOURCE
+from underlay.loaders.formats.common.pairing import count_lone, pair_opposites, two_way_route
+from underlay.loaders.formats.common.states import doubt_logical_links, stated_statuses, worst_status
+from underlay.loaders.schema import PHYSICAL_LAYER, ROUTE_SEPARATOR, SOURCE
 
 _LATITUDE = ("latitude", "lat")
 _LONGITUDE = ("longitude", "lon", "lng", "long")
@@ -23,6 +24,8 @@ class Edge:
     z: str
     attributes: Record
     directed: bool = False
+    copies: tuple[Record, ...] = ()
+    """The attributes of later edges with its id and ends."""
 
 
 @dataclass
@@ -54,12 +57,16 @@ def add_graph(builder: Builder, graph: Graph) -> dict[str, str]:
     between: dict[frozenset[str], list[str]] = defaultdict(list)
     for link in links + [(edge,) for edge in edges if not edge.directed]:
         reference = _add_link(builder, link, ids, positions)
-        for opposite in link[1:]:
-            builder.srlgs(reference, opposite.attributes)
+        for attributes in _listings(link)[1:]:
+            builder.srlgs(reference, attributes)
         if reference.startswith("fiber:"):
             between[frozenset((link[0].a, link[0].z))].append(reference)
-    _note_parallels(builder, [fibers for fibers in between.values() if len(fibers) > 1], graph)
+    _note_sharing(builder, list(between.values()), graph)
     return ids
+
+
+def _listings(link: tuple[Edge, ...]) -> list[Record]:
+    return [attributes for edge in link for attributes in (edge.attributes, *edge.copies)]
 
 
 def _without_copies(builder: Builder, edges: list[Edge]) -> list[Edge]:
@@ -68,7 +75,8 @@ def _without_copies(builder: Builder, edges: list[Edge]) -> list[Edge]:
     for index, edge in enumerate(edges):
         own = _own_id(edge)
         ends = (edge.a, edge.z) if edge.directed else frozenset((edge.a, edge.z))
-        if distinct.setdefault((own, ends) if own else index, edge) is not edge:
+        if (earlier := distinct.setdefault((own, ends) if own else index, edge)) is not edge:
+            distinct[own, ends] = replace(earlier, copies=(*earlier.copies, edge.attributes))
             builder.count("edges listed twice under one id, merged", own)
     ways = Counter((edge.a, edge.z) for edge in distinct.values())
     mirrored = len(ways) > 2 and all(ways[z, a] == listed for (a, z), listed in ways.items())
@@ -90,6 +98,8 @@ def _add_nodes(builder: Builder, graph: Graph) -> tuple[dict[str, str], dict[str
     for key, attributes in graph.nodes.items():
         if key not in positions:
             builder.count("nodes with no position", ids[key])
+        if text(attributes.get("Internal")) == "0":
+            builder.count("nodes of other networks (Internal 0), loaded like the rest", ids[key])
         site = text(attributes.get("site"))
         builder.add(
             "nodes",
@@ -121,27 +131,51 @@ def _add_link(builder: Builder, link: tuple[Edge, ...], ids: dict[str, str], pos
     edge = link[0]
     a, z, attributes = ids[edge.a], ids[edge.z], edge.attributes
     layer = text(attributes.get("layer"))
+    status = worst_status(stated_statuses("fibers", *_listings(link)))
     if layer and not _is_physical(layer):
         identifier = builder.link_id("lightpaths", a, z, _own_id(edge))
-        cells = {name: text(attributes.get(name)) for name in ("route", "capacity_gbps")}
-        builder.add("lightpaths", _extras(attributes), id=identifier, a=a, z=z, layer=layer, **cells)
+        cells = {"route": _route(builder, identifier, link), "capacity_gbps": text(attributes.get("capacity_gbps"))}
+        builder.add("lightpaths", _extras(attributes), id=identifier, a=a, z=z, layer=layer, status=status, **cells)
         return f"lightpath:{identifier}"
     identifier = builder.link_id("fibers", a, z, _own_id(edge))
     length = _length(edge)
     if length is None and not attributes.get("geometry") and edge.a in positions and edge.z in positions:
         length = earth.length_km((positions[edge.a], positions[edge.z]))
         builder.count("fibers with no length, given the distance between their ends")
-    cells = {name: text(attributes.get(name)) for name in ("failure_probability", "geometry")}
-    builder.add("fibers", _extras(attributes), id=identifier, a=a, z=z, length_km=length, **cells)
+    cells = {"failure_probability": text(attributes.get("failure_probability")), "geometry": _geometry(link)}
+    builder.add("fibers", _extras(attributes), id=identifier, a=a, z=z, length_km=length, status=status, **cells)
     return f"fiber:{identifier}"
 
 
-def _note_parallels(builder: Builder, bundles: list[list[str]], graph: Graph) -> None:
-    layer = text(first(graph.attributes, "layer"))
-    logical = layer is not None and not _is_physical(layer)
+def _route(builder: Builder, identifier: str, link: tuple[Edge, ...]) -> str | None:
+    routes = [text(edge.attributes.get("route")) or "" for edge in link]
+    hops = [[hop.strip() for hop in route.split(ROUTE_SEPARATOR)] if route else [] for route in routes]
+    return ROUTE_SEPARATOR.join(two_way_route(builder, identifier, *hops)) or None
+
+
+def _geometry(link: tuple[Edge, ...]) -> str | None:
+    """The lines of both directions, where they differ."""
+    given = list(dict.fromkeys(filter(None, (text(each.get("geometry")) for each in _listings(link)))))
+    if len(given) < 2:
+        return next(iter(given), None)
+    lines = {earth.fingerprint(line): line for cell in given for line in _lines(cell)}
+    return earth.wkt(*lines.values())
+
+
+def _lines(cell: str) -> list[earth.Line]:
+    if not re.match(r"(MULTI)?LINESTRING", cell, re.IGNORECASE):
+        raise Malformed(f"the geometry {shown(cell)} is not a line in WKT")
+    parts = re.findall(r"\(([^()]*)\)", cell)
+    return [earth.line([point.split() for point in part.split(",")], "an edge's geometry") for part in parts]
+
+
+def _note_sharing(builder: Builder, bundles: list[list[str]], graph: Graph) -> None:
+    """`bundles` are the fibers between each pair of nodes."""
+    layer = text(first(graph.attributes, "layer")) or PHYSICAL_LAYER
+    logical = not _is_physical(layer)
     if logical:
-        builder.note(f"its links are of layer {shown(layer)} and are loaded as fibers; what they share is not known")
-    for fibers in bundles:
+        doubt_logical_links(builder, layer, (fiber for fibers in bundles for fiber in fibers))
+    for fibers in (fibers for fibers in bundles if len(fibers) > 1):
         name = fibers[0].removeprefix("fiber:")
         if logical:
             builder.group(f"{name}/parallel", "assumed", fibers)
