@@ -1,4 +1,4 @@
-"""Net2Plan designs (.n2p, versions 4 to 6): layers, the routes that couple them, demands and shared risk groups."""
+"""Net2Plan designs (.n2p): layers, the routes that couple them, demands and shared risk groups."""
 
 import re
 from collections import defaultdict
@@ -7,19 +7,34 @@ from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING, NamedTuple
 
 from underlay.loaders.dataset import Dataset
-from underlay.loaders.formats.common import earth
+from underlay.loaders.doubts import Doubt
 from underlay.loaders.formats.common.builder import Builder, route_cells
-from underlay.loaders.formats.common.fields import Malformed, number, required, shown, text
+from underlay.loaders.formats.common.fields import Malformed, shown, text
 from underlay.loaders.formats.common.markup import tag
 from underlay.loaders.formats.common.pairing import count_lone, pair_opposites, two_way_route
+from underlay.loaders.formats.common.states import doubt_logical_links
+from underlay.loaders.formats.net2plan_elements import (
+    add_nodes,
+    attribute,
+    extras,
+    figure,
+    gbps,
+    id_of,
+    is_anycast,
+    place,
+    status,
+)
+from underlay.loaders.formats.net2plan_versions import current_form
 from underlay.loaders.schema import PHYSICAL_LAYER, ROUTE_SEPARATOR
 from underlay.loaders.source import ReadOptions, Source
 
 if TYPE_CHECKING:
     from lxml.etree import _Element
 
-_VERSIONS = ("4", "5", "6")
-_GBPS_PER_UNIT = {"kbps": 1e-6, "mbps": 1e-3, "gbps": 1.0, "tbps": 1e3}
+_OPTICAL = re.compile("wdm|fib(er|re)|optic|physical", re.IGNORECASE)
+_LOGICAL = re.compile(r"\b(ip|mpls|otn|ethernet|sdh|sonet)\b", re.IGNORECASE)
+_ANYCAST = "\0anycast"
+"""Stands for either virtual node. It is no node's id."""
 
 
 class _Link(NamedTuple):
@@ -32,33 +47,35 @@ class _Link(NamedTuple):
 
 def recognises(source: Source) -> bool:
     root = source.xml
-    return tag(root) == "network" and any(root.find(path) is not None for path in ("layer", "node[@xCoord]"))
+    marks = ("layer", "node[@xCoord]", "physicalTopology")
+    return tag(root) == "network" and any(root.find(path) is not None for path in marks)
 
 
 def read(sources: Sequence[Source], options: ReadOptions) -> Dataset:
     builder = Builder(options)
     for source in sources:
         with builder.reading(source.name, source.stem):
-            if tag(source.xml) != "network" or source.xml.get("version") not in _VERSIONS:
-                raise Malformed("is not a Net2Plan design of version 4, 5 or 6; save it again with Net2Plan")
-            _Design(builder, source.xml).add()
+            _Design(builder, current_form(source.xml)).add()
     return builder.dataset()
 
 
 class _Design:
     def __init__(self, builder: Builder, root: "_Element") -> None:
         self._builder, self._root = builder, root
-        self._nodes = _add_nodes(builder, root)
+        self._nodes = add_nodes(builder, root)
+        for node in filter(is_anycast, root.iterfind("node")):
+            self._nodes[id_of(node)] = _ANYCAST
+            builder.count("virtual anycast nodes, skipped with their links", node.get("name"))
         self._links = {
-            _id(link): _Link(_id(link), *self._ends(link, "originNodeId", "destinationNodeId"), link, layer)
+            id_of(link): _Link(id_of(link), *self._ends(link, "originNodeId", "destinationNodeId"), link, layer)
             for layer in root.iterfind("layer")
             for link in layer.iterfind("link")
         }
         self._resources = {each.get("id") for each in root.iterfind("resource")}
         self._routes, self._rules = _by_demand(root, "route"), _by_demand(root, "forwardingRule")
-        self._demands = {_id(demand): demand for demand in root.iterfind("layer/demand")}
+        self._demands = {id_of(demand): demand for demand in root.iterfind("layer/demand")}
         self._carrier = {
-            _attribute(coupling, link): _attribute(coupling, demand)
+            attribute(coupling, link): attribute(coupling, demand)
             for name, link, demand in (
                 ("layerCouplingDemand", "upperLayerLinkId", "lowerLayerDemandId"),
                 ("sameLayerCouplingDemand", "layerLinkId", "layerDemandId"),
@@ -66,6 +83,12 @@ class _Design:
             for coupling in root.iterfind(name)
         }
         """By link, the demand that carries it."""
+        self._on_trees = {
+            link
+            for coupling in root.iterfind("layerCouplingMulticastDemand")
+            for link in coupling.get("upperLayerLinkIds", "").split()
+        }
+        """The links that a multicast demand carries."""
         self._references: dict[str, str] = {}
 
     def add(self) -> None:
@@ -81,8 +104,8 @@ class _Design:
             self._add_group(group)
         for _ in self._root.iterfind("layer/multicastDemand"):
             self._builder.count("multicast demands, skipped")
-        for _ in self._root.iterfind(".//*[@isUp='false']"):
-            self._builder.count("nodes and links saved as failed, loaded as working")
+        if self._resources:
+            self._builder.account("resource", "skipped", "a resource fails only with its node")
 
     def _layers(self, rides: dict[str, list[str]]) -> list[tuple[str, list[_Link]]]:
         """The links by the name of their layer, lower layers first."""
@@ -90,11 +113,11 @@ class _Design:
         names: dict[_Element, str] = {}
         for layer in self._root.iterfind("layer"):
             name = (text(layer.get("name")) or "layer").lower()
-            names[layer] = f"{name}-{_id(layer)}" if name in (PHYSICAL_LAYER, *names.values()) else name
+            names[layer] = f"{name}-{id_of(layer)}" if name in (PHYSICAL_LAYER, *names.values()) else name
         layer_of = {}
         for link in self._links.values():
             bundle = any(self._links[hop].layer is link.layer for hop in rides.get(link.id, ()))
-            physical = link.layer is bottom and link.id not in self._carrier
+            physical = link.layer is bottom and link.id not in self._carrier and link.id not in self._on_trees
             layer_of[link.id] = PHYSICAL_LAYER if physical else names[link.layer] + "-bundle" * bundle
         members: dict[str, list[_Link]] = defaultdict(list)
         below: dict[str, set[str]] = defaultdict(set)
@@ -115,11 +138,11 @@ class _Design:
             for hop in rides[link]
         ]
         carried = {upper for upper, lower in steps if upper is not lower}
+        carried |= {self._links[link].layer for link in self._on_trees & self._links.keys()}
         carrying = {lower for upper, lower in steps if upper is not lower}
         free = [layer for layer in self._root.iterfind("layer[link]") if layer not in carried]
-        optical = re.compile("wdm|fib(er|re)|optic|physical", re.IGNORECASE)
         return max(
-            free, key=lambda layer: (layer in carrying, bool(optical.search(layer.get("name", "")))), default=None
+            free, key=lambda layer: (layer in carrying, bool(_OPTICAL.search(layer.get("name", "")))), default=None
         )
 
     def _add_links(self, layer: str, arcs: list[_Link], rides: dict[str, list[str]]) -> None:
@@ -127,7 +150,7 @@ class _Design:
         routes = {arc.id: self._route(rides.get(arc.id, [])) for arc in arcs}
         links = pair_opposites(
             builder,
-            [arc for arc in arcs if not builder.is_loop(arc.a, arc.z)],
+            [arc for arc in arcs if _ANYCAST not in (arc.a, arc.z) and not builder.is_loop(arc.a, arc.z)],
             lambda arc: frozenset((arc.id, arc.element.get("bidirectionalPairId"))),
             lambda arc: frozenset(routes[arc.id]) or None,
             lambda arc: arc.element.get("lengthInKm"),
@@ -138,61 +161,90 @@ class _Design:
             table, kind = ("fibers", "fiber") if layer == PHYSICAL_LAYER else ("lightpaths", "lightpath")
             identifier = builder.unique(table, self._name(arc.a, arc.z, arc.id))
             cells: dict[str, object] = {"id": identifier, "a": arc.a, "z": arc.z, "name": text(arc.element.get("name"))}
+            cells["status"] = status(builder, identifier, *(each.element for each in link))
             if layer == PHYSICAL_LAYER:
-                builder.add(table, **cells, length_km=_number(arc.element, "lengthInKm"))
+                builder.add(table, extras(arc.element), **cells, length_km=figure(arc.element, "lengthInKm"))
             else:
                 route = two_way_route(builder, identifier, *(routes[each.id] for each in link))
                 if not route:
                     builder.count("upper-layer links that nothing carries, loaded with no route", identifier)
-                capacity = _gbps(_number(arc.element, "capacity"), arc.layer.get("linkCapacityUnitsName"))
-                builder.add(table, **cells, layer=layer, route=ROUTE_SEPARATOR.join(route), capacity_gbps=capacity)
+                capacity = gbps(figure(arc.element, "capacity"), arc.layer.get("linkCapacityUnitsName"))
+                cells |= {"layer": layer, "route": ROUTE_SEPARATOR.join(route), "capacity_gbps": capacity}
+                builder.add(table, extras(arc.element), **cells)
+            for opposite in link[1:]:
+                builder.srlgs(f"{kind}:{identifier}", extras(opposite.element))
             self._references |= {each.id: f"{kind}:{identifier}" for each in link}
+        name = arcs[0].layer.get("name", "")
+        if layer == PHYSICAL_LAYER and _LOGICAL.search(name) and not _OPTICAL.search(name):
+            doubt_logical_links(builder, name, (self._references[link[0].id] for link in links))
 
     def _add_services(self) -> None:
         carriers = set(self._carrier.values())
         for layer in self._root.iterfind("layer"):
             for demand in layer.iterfind("demand"):
-                a, z = self._ends(demand, "ingressNodeId", "egressNodeId")
-                if _id(demand) in carriers or self._builder.is_loop(a, z, what="demands"):
+                if id_of(demand) in carriers:
                     continue
-                routes = [self._route(path) for path in self._paths(_id(demand))]
+                a, z = self._ends(demand, "ingressNodeId", "egressNodeId")
+                paths = self._paths(id_of(demand))
+                if _ANYCAST in (a, z):
+                    ends = [self._real_ends(path) for path in paths]
+                    if not ends or ends[0] is None:
+                        self._builder.count("anycast demands that use no link, skipped", demand.get("name"))
+                        continue
+                    a, z = ends[0]
+                    if len(set(ends)) > 1:
+                        self._builder.count("anycast demands, loaded without their backups to other nodes")
+                    paths = [path for path, own in zip(paths, ends, strict=True) if own == (a, z)]
+                if self._builder.is_loop(a, z, what="demands"):
+                    continue
+                routes = [self._route(path) for path in paths]
                 if not routes:
                     self._builder.count("demands that are not routed, loaded as services with no route")
-                traffic = _number(demand, "offeredTraffic")
+                traffic = figure(demand, "offeredTraffic")
                 self._builder.add(
                     "services",
-                    id=self._name(a, z, _id(demand)),
+                    id=self._name(a, z, id_of(demand)),
                     a=a,
                     z=z,
                     name=text(demand.get("name")),
                     demand=text(traffic),
-                    bandwidth_gbps=_gbps(traffic, layer.get("demandTrafficUnitsName")),
+                    bandwidth_gbps=gbps(traffic, layer.get("demandTrafficUnitsName")),
                     **route_cells(routes),
                 )
 
+    def _real_ends(self, path: list[str]) -> tuple[str, str] | None:
+        """Where a path leaves the virtual links, and where it returns to them."""
+        real = [self._links[hop] for hop in path if hop in self._references]
+        return (real[0].a, real[-1].z) if real else None
+
     def _add_group(self, group: "_Element") -> None:
         if group.get("isDynamic") == "true":
-            self._builder.count("dynamic SRGs, whose members only Net2Plan can compute, skipped", group.get("name"))
+            name = text(group.get("name")) or id_of(group)
+            self._builder.count("dynamic SRGs, whose members only Net2Plan can compute, skipped", name)
+            cause = f"only Net2Plan can compute the members of the dynamic SRG {shown(name)}"
+            self._builder.doubt(Doubt("unread-input", cause, "replace it with an SRG that lists its members"))
             return
         nodes, links = (
-            group.get(f"{kind}s", "").split() + list(map(_id, group.iterfind(kind))) for kind in ("node", "link")
+            group.get(f"{kind}s", "").split() + [each.get(f"{kind}Id") or id_of(each) for each in group.iterfind(kind)]
+            for kind in ("node", "link")
         )
-        members = [f"node:{self._node(node, group)}" for node in nodes] + self._route(self._known(links, group))
-        up, down = _number(group, "meanTimeToFailInHours"), _number(group, "meanTimeToRepairInHours")
+        members = [f"node:{node}" for key in nodes if (node := self._node(key, group)) != _ANYCAST]
+        members += self._route(self._known(links, group))
+        up, down = figure(group, "meanTimeToFailInHours"), figure(group, "meanTimeToRepairInHours")
         probability = down / (up + down) if up and down and min(up, down) > 0 else None
-        identifier = f"{self._builder.scope}/srg#{_id(group)}"
+        identifier = f"{self._builder.scope}/srg#{id_of(group)}"
         self._builder.group(identifier, "srlg", members, probability=probability, name=text(group.get("name")))
 
     def _paths(self, demand: str) -> list[list[str]]:
         """The path that carries most of a demand, then its declared backups. Sharing the load is not protection."""
-        routes = {_id(route): route for route in self._routes.get(demand, [])}
+        routes = {id_of(route): route for route in self._routes.get(demand, [])}
         if not routes:
             return self._forwarded(demand)
         backups = {backup for route in routes.values() for backup in route.get("backupRoutes", "").split()}
         primaries = [route for key, route in routes.items() if key not in backups] or list(routes.values())
         if len(primaries) > 1:
             self._builder.count("demands split over several paths, loaded on the busiest")
-        working = max(primaries, key=lambda route: _number(route, "currentCarriedTrafficIfNotFailing") or 0)
+        working = max(primaries, key=_carried)
         if working.get("backupSegmentList", "").strip():
             self._builder.count("routes with protection segments, loaded without them")
         chosen = [working, *(routes[key] for key in working.get("backupRoutes", "").split() if key in routes)]
@@ -205,8 +257,8 @@ class _Design:
             raise Malformed(f"a coupling names the demand {shown(demand)}, which is not in the file")
         onward: dict[str, list[tuple[float, _Link]]] = defaultdict(list)
         for rule in self._rules.get(demand, []):
-            share = _number(rule, "splittingRatio") or 0
-            for link in self._known([_attribute(rule, "linkId")], rule) if share > 0 else ():
+            share = figure(rule, "splittingRatio") or 0
+            for link in self._known([attribute(rule, "linkId")], rule) if share > 0 else ():
                 onward[self._links[link].a].append((share, self._links[link]))
         if any(len(choices) > 1 for choices in onward.values()):
             self._builder.count("demands split over several paths, loaded on the busiest")
@@ -222,18 +274,18 @@ class _Design:
         """The links among these ids. A service chain's path also lists the resources that it visits."""
         for hop in hops:
             if hop not in self._links and hop not in self._resources:
-                raise Malformed(f"{_place(owner)} names the link {shown(hop)}, which is not in the file")
+                raise Malformed(f"{place(owner)} names the link {shown(hop)}, which is not in the file")
         return [hop for hop in hops if hop in self._links]
 
     def _route(self, hops: list[str]) -> list[str]:
         return [self._references[hop] for hop in hops if hop in self._references]
 
     def _ends(self, element: "_Element", start: str, end: str) -> tuple[str, str]:
-        return self._node(_attribute(element, start), element), self._node(_attribute(element, end), element)
+        return self._node(attribute(element, start), element), self._node(attribute(element, end), element)
 
     def _node(self, key: str, owner: "_Element") -> str:
         if key not in self._nodes:
-            raise Malformed(f"{_place(owner)} names the node {shown(key)}, which is not in the file")
+            raise Malformed(f"{place(owner)} names the node {shown(key)}, which is not in the file")
         return self._nodes[key]
 
     def _name(self, a: str, z: str, key: str) -> str:
@@ -242,47 +294,14 @@ class _Design:
         return f"{prefix}{a.removeprefix(prefix)}-{z.removeprefix(prefix)}#{key}"
 
 
-def _add_nodes(builder: Builder, root: "_Element") -> dict[str, str]:
-    nodes = {_id(node): node for node in root.iterfind("node")}
-    ids = builder.node_ids({key: text(node.get("name")) for key, node in nodes.items()})
-    points = {key: (_number(node, "xCoord") or 0.0, _number(node, "yCoord") or 0.0) for key, node in nodes.items()}
-    degrees = earth.are_degrees(points.values())
-    if not degrees:
-        builder.note("its coordinates are not degrees: kept as x and y")
-    sites = {key: site for key, node in nodes.items() if (site := text(node.get("siteName"))) and site != ids[key]}
-    for key, node in nodes.items():
-        cells = earth.position_cells(points[key], degrees)
-        builder.add("nodes", id=ids[key], name=text(node.get("name")), site=sites.get(key), **cells)
-    for site in sites.values():
-        if not builder.has("nodes", site):
-            builder.add("nodes", id=site)
-            builder.count("sites, added as nodes that house others", site)
-    return ids
+def _carried(route: "_Element") -> float:
+    """Each version has another name for it."""
+    names = ("currentCarriedTrafficIfNotFailing", "carriedTrafficIfNotFailing", "carriedTraffic")
+    return next((figure(route, name) or 0 for name in names if name in route.attrib), 0)
 
 
 def _by_demand(root: "_Element", name: str) -> dict[str, list["_Element"]]:
     found = defaultdict(list)
     for element in root.iter(name):
-        found[_attribute(element, "demandId")].append(element)
+        found[attribute(element, "demandId")].append(element)
     return found
-
-
-def _gbps(amount: float | None, unit: str | None) -> float | None:
-    scale = _GBPS_PER_UNIT.get(re.sub(r"b(it)?/s$", "bps", (unit or "").strip().lower()))
-    return None if amount is None or scale is None else amount * scale
-
-
-def _place(element: "_Element") -> str:
-    return f"the {tag(element)} on line {element.sourceline}"
-
-
-def _attribute(element: "_Element", name: str) -> str:
-    return required(element.get(name), f"{name} of {_place(element)}")
-
-
-def _id(element: "_Element") -> str:
-    return _attribute(element, "id")
-
-
-def _number(element: "_Element", name: str) -> float | None:
-    return number(element.get(name), f"{name} of {_place(element)}")
