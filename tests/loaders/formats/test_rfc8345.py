@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from tests.loaders.formats.loading import SAMPLES, Loaded, document, edited, written
@@ -47,7 +49,7 @@ def test_zero_everywhere_is_no_risk_group(tmp_path):
     span = {"OMS-attributes": {"span": {"link-concatenation": [{"SRLG-Id": 0}]}}}
     loaded = Loaded(network(tmp_path, [link("one", "A", "B", **span), link("two", "A", "B", **span)]))
     assert not loaded.risk_groups
-    assert "placeholder" in loaded.notes
+    assert [doubt.about for doubt in loaded.doubts] == [("fiber:one", "fiber:two")]
 
 
 def test_parallel_links_pair_by_their_ports(tmp_path):
@@ -84,3 +86,81 @@ def test_a_bundle_is_not_diverse_from_its_components(tmp_path):
     bundled = {"te": {"bundled-links": {"bundled-link": [{"src-tp-ref": "1", "des-tp-ref": "2"}]}}}
     loaded = Loaded(network(tmp_path, [link("all", "A", "B", **bundled), link("part", "A", "B", "12")]))
     assert loaded.members == {("all/bundle", "fiber:all"), ("all/bundle", "fiber:part")}
+
+
+def te(**attributes):
+    return {"ietf-te-topology:te": {"te-link-attributes": attributes}}
+
+
+def test_a_link_that_is_abstract_in_either_direction_has_no_known_route(tmp_path):
+    loaded = Loaded(network(tmp_path, [link("out", "A", "B", **te(**{"is-abstract": [None]})), link("in", "B", "A")]))
+    assert not loaded.fibers
+    assert ["route" in row for row in loaded.lightpaths.values()] == [False]
+
+
+def test_an_abstract_node_is_a_doubt(tmp_path):
+    nodes = [{"node-id": "A", "te": {"te-node-attributes": {"is-abstract": [None]}}}, {"node-id": "B"}]
+    assert [doubt.about for doubt in Loaded(network(tmp_path, [link("l", "A", "B")], nodes)).doubts] == [("node:A",)]
+    assert not Loaded(SAMPLES / "rfc8345.json").doubts
+
+
+@pytest.mark.parametrize(
+    ("state", "status"),
+    [
+        ({"te": {"oper-status": "down"}}, "offline"),
+        ({"te": {"oper-status": "up", "te-link-attributes": {"admin-status": "maintenance"}}}, "offline"),
+        ({"org-openroadm-common-network:administrative-state": "outOfService"}, "offline"),
+        ({"lifecycle-state": "planned", "operational-state": "outOfService"}, "planned"),
+        ({"operational-state": "degraded"}, "active"),
+    ],
+)
+@pytest.mark.parametrize("where", ["direction", "port", "node"])
+def test_states_become_a_status(tmp_path, state, status, where):
+    on = {where: state}.get
+    nodes = [
+        {"node-id": "A", "termination-point": [{"tp-id": "1", **on("port", {})}], **on("node", {})},
+        {"node-id": "B"},
+    ]
+    loaded = Loaded(network(tmp_path, [link("l", "A", "B", "12"), link("m", "B", "A", **on("direction", {}))], nodes))
+    assert (loaded.nodes["A"] if where == "node" else loaded.fibers["l"])["status"] == status
+
+
+def test_templates_give_their_attributes_by_priority(tmp_path):
+    templates = [
+        {"name": "low", "priority": 9, "te-link-attributes": {"te-srlgs": {"value": [1]}, "admin-status": "down"}},
+        {"name": "high", "priority": 0, "te-link-attributes": {"te-srlgs": {"value": [2]}}},
+    ]
+    own = {"te-link-template": ["low", "high"], "te-link-attributes": {"te-srlgs": {"value": [3]}, "te-nsrlgs": {}}}
+    topology = network(tmp_path, [link("l", "A", "B", te=own)])
+    assert [doubt.about for doubt in Loaded(topology).doubts] == [("fiber:l",)] * 2
+    (layer,) = json.loads(topology.read_bytes()).values()
+    whole = {"ietf-te-topology:te": {"templates": {"link-template": templates}}, "network": [layer]}
+    loaded = Loaded(written(topology, {"ietf-network:networks": whole}))
+    assert loaded.members == {("2", "fiber:l"), ("3", "fiber:l")}
+    assert (loaded.fibers["l"]["status"], loaded.doubts, loaded.skipped) == ("offline", [], {"te-nsrlgs"})
+
+
+def amplified(*sections):
+    return {"OMS-attributes": {"amplified-link": {"amplified-link": [{"section-element": each} for each in sections]}}}
+
+
+STRETCH = {"link-concatenation": [{"SRLG-Id": 11, "SRLG-length": "80000"}]}
+
+
+@pytest.mark.parametrize(
+    ("fields", "km"),
+    [
+        ({**STRETCH, "OMS-attributes": {"span": STRETCH}}, 80),
+        ({**STRETCH, **amplified({"span": STRETCH}, {"ila": {}}, {"span": STRETCH})}, 160),
+        ({**STRETCH, "link-length": "81.5"}, 81.5),
+    ],
+)
+def test_a_length_that_is_listed_twice_counts_once(tmp_path, fields, km):
+    assert Loaded(network(tmp_path, [link("l", "A", "B", **fields)])).fibers["l"]["length_km"] == km
+
+
+def test_links_through_one_amplifier_share_a_risk(tmp_path):
+    loaded = Loaded(
+        network(tmp_path, [link(name, "A", "B", **amplified({"ila": {"node-id": "Hut"}})) for name in "lm"])
+    )
+    assert loaded.members == {("Hut/amplifier", "fiber:l"), ("Hut/amplifier", "fiber:m")}

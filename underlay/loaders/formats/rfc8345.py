@@ -1,17 +1,19 @@
 """RFC 8345 network topologies in JSON, with the shared risk link groups of TE (RFC 8795) and OpenROADM."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from underlay.loaders.dataset import FILE, Dataset
+from underlay.loaders.doubts import Doubt
+from underlay.loaders.formats import rfc8345_fields as fields
 from underlay.loaders.formats.common.builder import Builder
 from underlay.loaders.formats.common.fields import (
     Malformed,
     Record,
     inside,
     items,
-    number,
     records,
     required,
     shown,
@@ -19,11 +21,12 @@ from underlay.loaders.formats.common.fields import (
 )
 from underlay.loaders.formats.common.pairing import count_lone, pair_opposites, two_way_route
 from underlay.loaders.formats.common.walks import walk
+from underlay.loaders.formats.rfc8345_fields import Templates, found, local, without_modules
 from underlay.loaders.formats.rfc8345_nodes import Key, Nodes, distinct_ids, supports
 from underlay.loaders.schema import PHYSICAL_LAYER, ROUTE_SEPARATOR
 from underlay.loaders.source import ReadOptions, Source
 
-_PATCH_CORDS = ("ADD-LINK", "DROP-LINK", "EXPRESS-LINK", "XPONDER-INPUT", "XPONDER-OUTPUT")
+_PATCH_CORD = re.compile(r"(ADD|DROP|EXPRESS|TURNBACK)-LINK|(XPONDER|REGEN)-(INPUT|OUTPUT)|XPONDER-\w+-LINK")
 _LOGICAL_TYPE = re.compile(r"l[23]-|ospf|isis|otn-|eth-tran|packet|mpls|srv6")
 
 
@@ -32,6 +35,14 @@ class _Arc(NamedTuple):
     a: str
     z: str
     fields: Record
+
+    @property
+    def what(self) -> str:
+        return f"link {shown(self.key[1])}"
+
+    @property
+    def srlgs(self) -> list[str]:
+        return fields.srlgs(self.fields, self.what)
 
 
 Link = tuple[_Arc, ...]
@@ -45,56 +56,51 @@ def read(sources: Sequence[Source], options: ReadOptions) -> Dataset:
     builder = Builder(options)
     networks: dict[str, Record] = {}
     origins: dict[str, str] = {}
+    templates = Templates()
     # One layer's file may refer to another's, so all are read as one.
     for source in sources:
         with builder.reading(source.name, source.stem):
+            templates.add(without_modules(_unwrapped(source.json, "data", "networks")))
             for network in records(_networks(source.json), "the networks"):
                 name = required(network.get("network-id"), "a network-id")
                 if name in networks:
                     raise Malformed(f"two networks have the id {shown(name)}")
                 networks[name], origins[name] = network, source.name
+                _account(builder, network)
     with builder.reading(sources[0].name, sources[0].stem):
-        _Topology(builder, networks, origins).add()
+        _Topology(builder, networks, origins, templates).add()
     return builder.dataset("holds no RFC 8345 network with nodes")
 
 
 def _networks(document: Any) -> list[Any]:
     """The networks, from a whole datastore or from a RESTCONF reply for a part of it."""
-    for wrapper in ("data", "networks", "network"):
+    listed = items(_unwrapped(document, "data", "networks", "network"))
+    return [without_modules(each) for each in listed if isinstance(each, dict) and "network-id" in map(local, each)]
+
+
+def _unwrapped(document: Any, *wrappers: str) -> Any:
+    for wrapper in wrappers:
         if isinstance(document, dict):
-            document = next((value for key, value in document.items() if _local(key) == wrapper), document)
-    return [_without_modules(each) for each in items(document) if isinstance(each, dict) and _is_network(each)]
+            document = next((value for key, value in document.items() if local(key) == wrapper), document)
+    return document
 
 
-def _is_network(fields: Record) -> bool:
-    return any(_local(key) == "network-id" for key in fields)
-
-
-def _local(key: str) -> str:
-    return key.rpartition(":")[2]
-
-
-def _without_modules(value: Any) -> Any:
-    """Writers differ in where they put a module's name before a key."""
-    if isinstance(value, dict):
-        return {_local(key): _without_modules(inner) for key, inner in value.items()}
-    return [_without_modules(inner) for inner in value] if isinstance(value, list) else value
-
-
-def _found(value: object, wanted: str) -> Iterator[Any]:
-    """The values of a key at any depth, since each augmentation nests it differently."""
-    if isinstance(value, dict):
-        for key, inner in value.items():
-            yield from items(inner) if key == wanted else _found(inner, wanted)
-    elif isinstance(value, list):
-        for inner in value:
-            yield from _found(inner, wanted)
+def _account(builder: Builder, network: Record) -> None:
+    present = fields.field_names(network)
+    for name, instead in fields.PASSED_OVER.items():
+        if name in present:
+            builder.account(name, "skipped", instead)
+    if "future-SRLGs" in present:
+        builder.account("future-SRLGs", "used", "as SRLGs that hold already")
 
 
 class _Topology:
-    def __init__(self, builder: Builder, networks: Mapping[str, Record], origins: Mapping[str, str]) -> None:
+    def __init__(
+        self, builder: Builder, networks: Mapping[str, Record], origins: Mapping[str, str], templates: Templates
+    ) -> None:
         self._builder, self._networks, self._origins = builder, networks, origins
-        self._nodes = Nodes(builder, networks, origins)
+        self._templates = templates
+        self._nodes = Nodes(builder, networks, origins, templates)
         self._listed = {name: self._arcs(name) for name in networks}
         self._ids = distinct_ids([arc.key for listed in self._listed.values() for arc in listed])
         self._references: dict[Key, str] = {}
@@ -105,16 +111,22 @@ class _Topology:
         for name, listed in self._listed.items():
             upper = self._is_upper(name)
             logical = {arc.key for arc in listed if _is_logical(arc, upper)}
+            # A link is logical if either of its directions says so.
+            ways = {(arc.a, arc.z) for arc in listed if arc.key in logical}
+            logical |= {arc.key for arc in listed if (arc.z, arc.a) in ways and (arc.a, arc.z) not in ways}
             fibers += self._paired([arc for arc in listed if arc.key not in logical], "fibers")
             lightpaths += self._paired([arc for arc in listed if arc.key in logical], "lightpaths")
         for link in fibers:
-            self._builder.add("fibers", **self._cells(link), length_km=_length_km(link[0]))
+            self._builder.add("fibers", **self._cells(link), length_km=_length_km(link))
         for link in lightpaths:
             cells = self._cells(link)
             layer = link[0].key[0] + "-links" * (link[0].key[0].lower() == PHYSICAL_LAYER)
             self._builder.add("lightpaths", **cells, layer=layer, route=self._route(link, cells["id"]))
         self._add_srlgs(fibers + lightpaths)
-        self._add_bundles([arc for link in fibers + lightpaths for arc in link])
+        arcs = [arc for link in fibers + lightpaths for arc in link]
+        self._add_bundles(arcs)
+        self._add_amplifier_sites(arcs)
+        self._doubt_missing_templates(arcs)
 
     def _arcs(self, network: str) -> list[_Arc]:
         arcs: dict[Key, _Arc] = {}
@@ -127,7 +139,7 @@ class _Topology:
             if a is None or z is None:
                 self._builder.count("links that leave their network or lack an end, skipped", own)
             elif not self._builder.is_loop(a, z, own):
-                arcs[network, own] = _Arc((network, own), a, z, link)
+                arcs[network, own] = _Arc((network, own), a, z, self._templates.applied(link, "link"))
         return list(arcs.values())
 
     def _is_upper(self, name: str) -> bool:
@@ -148,7 +160,7 @@ class _Topology:
             lambda arc: frozenset((arc.key[1], text(arc.fields.get("opposite-link")))),
             lambda arc: frozenset(_ports(arc)) if all(port for _, port in _ports(arc)) else None,
             carriers,
-            lambda arc: frozenset(_srlgs(arc)) or None,
+            lambda arc: frozenset(arc.srlgs) or None,
         )
         count_lone(self._builder, links)
         links = [tuple(sorted(link, key=lambda arc: arc.key)) for link in links]
@@ -165,10 +177,23 @@ class _Topology:
             "id": self._references[arc.key].partition(":")[2],
             "a": arc.a,
             "z": arc.z,
+            "status": self._status(link),
             "merged_with": link[1].key[1] if len(link) > 1 else None,
             "link_type": text(arc.fields.get("link-type")),
             "clfi": text(arc.fields.get("clfi")),
         }
+
+    def _status(self, link: Link) -> str | None:
+        """A link needs both its directions, its ports and each of its amplified sections."""
+        parts = [arc.fields for arc in link]
+        for arc in link:
+            parts += [self._nodes.port(arc.key[0], *port) for port in _ports(arc)]
+            parts += items(inside(arc.fields, "OMS-attributes", "amplified-link", "amplified-link"))
+            parts += [*found(arc.fields, "ila"), *found(arc.fields, "span")]
+        status = fields.status(*parts)
+        if status not in (None, "active"):
+            self._builder.count(f"links that are {status}", link[0].key[1])
+        return status
 
     def _route(self, link: Link, name: str) -> str:
         """Supporting links come in no order. If those of either direction make no walk, the route is unknown."""
@@ -184,16 +209,21 @@ class _Topology:
                 self._builder.count("links whose supporting links are absent or no one walk, given no route", name)
                 return ""
         if not any(routes):
-            self._builder.count("upper-layer links with no supporting links, given no route", name)
+            self._builder.count("abstract and upper-layer links with no supporting links, given no route", name)
         return ROUTE_SEPARATOR.join(two_way_route(self._builder, name, *routes))
 
     def _add_srlgs(self, links: list[Link]) -> None:
-        listed = [(value, self._references[arc.key]) for link in links for arc in link for value in _srlgs(arc)]
+        listed = [(value, self._references[arc.key]) for link in links for arc in link for value in arc.srlgs]
         if listed and all(value == "0" for value, _ in listed):
             self._builder.note("every SRLG id is 0, a placeholder: no risk group is made, and shared risks are unknown")
+            about = tuple(dict.fromkeys(member for _, member in listed))
+            cause, settle = "every SRLG id is 0, a placeholder", "give the links their real SRLG ids"
+            self._builder.doubt(Doubt("unknown-value", cause, settle, about, column="SRLG-Id", value="0"))
             return
+        declared = [each for network in self._networks.values() for each in items(network.get("SRLG-list"))]
+        names = {text(inside(each, "SRLG-Id")): text(inside(each, "SRLG-name")) for each in declared}
         for value, member in listed:
-            self._builder.group(value, "srlg", [member])
+            self._builder.group(value, "srlg", [member], name=names.get(value))
         if self._builder.has("risk_groups", "0"):
             self._builder.note("SRLG id 0 stands beside other ids, so it is kept as a group")
 
@@ -211,12 +241,38 @@ class _Topology:
                 self._builder.group(f"{bundle.partition(':')[2]}/bundle", "bundle", [bundle, *members])
                 self._builder.count("bundles, each put in one risk group with its component links", arc.key[1])
 
+    def _add_amplifier_sites(self, arcs: list[_Arc]) -> None:
+        passing: dict[str, dict[str, None]] = defaultdict(dict)
+        for arc in arcs:
+            for site in filter(None, (text(inside(each, "node-id")) for each in found(arc.fields, "ila"))):
+                passing[site][self._references[arc.key]] = None
+        for site, links in passing.items():
+            sharing = [*links, *([f"node:{site}"] if self._builder.has("nodes", site) else [])]
+            if len(sharing) > 1:
+                self._builder.group(f"{site}/amplifier", "site", sharing)
+                self._builder.count("amplifier sites that are shared, each made a risk group", site)
+
+    def _doubt_missing_templates(self, arcs: list[_Arc]) -> None:
+        naming: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+        for arc in arcs:
+            for name in self._templates.missing(arc.fields, "link"):
+                naming[self._origins[arc.key[0]], name][self._references[arc.key]] = None
+        for (file, name), links in naming.items():
+            cause = f"the link template {shown(name)}, which may hold SRLGs, is not in the load"
+            settle = "export the whole of ietf-network:networks, with its TE templates"
+            self._builder.doubt(Doubt("unread-input", cause, settle, tuple(links), file=file))
+
 
 def _is_logical(arc: _Arc, in_upper_network: bool) -> bool:
-    if arc.fields.get("supporting-link") or inside(arc.fields, "te", "te-link-attributes", "underlay"):
+    underlay = inside(arc.fields, "te", "te-link-attributes", "underlay") or inside(arc.fields, "te", "underlay")
+    if arc.fields.get("supporting-link") or underlay or fields.is_abstract(arc.fields, "link"):
         return True
     kind = text(arc.fields.get("link-type"))
-    return kind not in ("ROADM-TO-ROADM", *_PATCH_CORDS) and (in_upper_network or kind == "OTN-LINK")
+    return kind != "ROADM-TO-ROADM" and not _is_patch_cord(arc) and (in_upper_network or kind == "OTN-LINK")
+
+
+def _is_patch_cord(arc: _Arc) -> bool:
+    return _PATCH_CORD.fullmatch(text(arc.fields.get("link-type")) or "") is not None
 
 
 def _ports(arc: _Arc) -> tuple[tuple[str, str | None], tuple[str, str | None]]:
@@ -224,15 +280,7 @@ def _ports(arc: _Arc) -> tuple[tuple[str, str | None], tuple[str, str | None]]:
     return (arc.a, text(source)), (arc.z, text(destination))
 
 
-def _srlgs(arc: _Arc) -> list[str]:
-    listed = [value for group in _found(arc.fields, "te-srlgs") for value in items(inside(group, "value"))]
-    return [
-        required(value, f"an SRLG of link {shown(arc.key[1])}") for value in (*listed, *_found(arc.fields, "SRLG-Id"))
-    ]
-
-
-def _length_km(arc: _Arc) -> float | None:
-    if arc.fields.get("link-type") in _PATCH_CORDS:
+def _length_km(link: Link) -> float | None:
+    if _is_patch_cord(link[0]):
         return 0.0
-    metres = [number(value, f"SRLG-length of link {shown(arc.key[1])}") for value in _found(arc.fields, "SRLG-length")]
-    return sum(filter(None, metres)) / 1000 or None
+    return max(filter(None, (fields.length_km(arc.fields, arc.what) for arc in link)), default=None)

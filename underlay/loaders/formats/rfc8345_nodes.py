@@ -1,13 +1,16 @@
 """The nodes of RFC 8345 networks. A node is housed in the node that supports it."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
+from typing import Any
 
 from underlay.loaders.dataset import FILE
+from underlay.loaders.doubts import Doubt
 from underlay.loaders.formats.common import earth
 from underlay.loaders.formats.common.builder import Builder
-from underlay.loaders.formats.common.fields import Malformed, Record, inside, records, required, shown, text
+from underlay.loaders.formats.common.fields import Malformed, Record, inside, items, records, required, shown, text
+from underlay.loaders.formats.rfc8345_fields import Templates, is_abstract, status
 
 Key = tuple[str, str]
 """A network's id, and the id of a node or link in it."""
@@ -28,14 +31,17 @@ def distinct_ids(keys: list[Key]) -> dict[Key, str]:
 
 
 class Nodes:
-    def __init__(self, builder: Builder, networks: Mapping[str, Record], origins: Mapping[str, str]) -> None:
+    def __init__(
+        self, builder: Builder, networks: Mapping[str, Record], origins: Mapping[str, str], templates: Templates
+    ) -> None:
         self._builder = builder
         self._listed: dict[Key, Record] = {}
         for name, network in networks.items():
             for node in records(network.get("node"), "the nodes"):
                 key = name, required(node.get("node-id"), f"a node-id in network {shown(name)}")
-                if self._listed.setdefault(key, node) is not node:
+                if key in self._listed:
                     raise Malformed(f"two nodes of network {shown(name)} have the id {shown(key[1])}")
+                self._listed[key] = templates.applied(node, "node")
         self._below = {
             key: [other for other in supports(node, "node", key[0]) if other != key]
             for key, node in self._listed.items()
@@ -45,10 +51,19 @@ class Nodes:
         ids = distinct_ids(list(dict.fromkeys(same.values())))
         self._ids = {key: ids[same[key]] for key in keys}
         self._sites = self._housing()
+        self._ports = {
+            (key[0], self._ids[key], text(inside(port, "tp-id"))): port
+            for key, node in self._listed.items()
+            for port in items(node.get("termination-point"))
+        }
         self._add(origins)
+        self._doubt_abstract(origins)
 
     def id(self, key: Key) -> str | None:
         return self._ids.get(key)
+
+    def port(self, network: str, node: str, port: str | None) -> Any:
+        return self._ports.get((network, node, port))
 
     def outermost(self, node: str) -> str:
         return self._upwards(node, self._sites)[-1]
@@ -81,6 +96,17 @@ class Nodes:
             chain.append(sites[chain[-1]])
         return chain
 
+    def _doubt_abstract(self, origins: Mapping[str, str]) -> None:
+        """A node that stands for several, or for none that is named, hides what a route passes inside it."""
+        unclear: dict[str, list[str]] = defaultdict(list)
+        for key, below in self._below.items():
+            if len(dict(below)) < len(set(below)) or (not below and is_abstract(self._listed[key], "node")):
+                unclear[origins[key[0]]].append(f"node:{self._ids[key]}")
+        for file, nodes in unclear.items():
+            cause = "an abstract node stands for plant that the topology does not show"
+            settle = "load the native topology, or give the node its one supporting node"
+            self._builder.doubt(Doubt("abstract-node", cause, settle, tuple(nodes), file=file))
+
     def _add(self, origins: Mapping[str, str]) -> None:
         views: dict[str, list[Record]] = {node: [] for node in self._ids.values()}
         for key, node in self._listed.items():
@@ -98,6 +124,7 @@ class Nodes:
                 "nodes",
                 id=identifier,
                 name=next(filter(None, names), None),
+                status=status(*seen_as),
                 site=self._sites.get(identifier),
                 **files.get(identifier, {}),
                 **earth.position_cells(earth.position(pair, f"node {shown(identifier)}") if pair else None),
