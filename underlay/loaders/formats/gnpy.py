@@ -1,5 +1,6 @@
 """GNPy topologies and service requests, in JSON or as a workbook."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
@@ -23,13 +24,19 @@ from underlay.loaders.formats.gnpy_model import Chain, Plant, Request, site_name
 from underlay.loaders.source import ReadOptions, Source
 
 _KM_PER_UNIT = {"km": 1.0, "m": 0.001}
-_WRAPPERS = ("gnpy-network-topology:topology", "gnpy-path-computation:services")
+_API = "gnpy-api:api"
+_SECTIONS = ("gnpy-network-topology:topology", "gnpy-path-computation:services", "gnpy-path-computation:responses")
+_READ = ("elements", "connections", "path-request", "synchronization", "response", *_SECTIONS)
+_CABLE = re.compile(r"fiber \(.*\)-(.*?)(_\(\d+/\d+\))?")
+"""How GNPy names a span that it has converted from a workbook, and perhaps split."""
 
 
 def recognises(source: Source) -> bool:
     if source.kind == "workbook":
         return gnpy_workbook.recognises(source)
     document = _document(source)
+    if any(inside(each, "response-id") for each in items(document.get("response"))):
+        return True
     return "path-request" in document or any(inside(each, "uid") for each in items(document.get("elements")))
 
 
@@ -39,20 +46,31 @@ def read(sources: Sequence[Source], options: ReadOptions) -> Dataset:
     # Topologies go first, so that requests in another file find their transceivers.
     for workbook_step, json_step in (
         (gnpy_workbook.add_topology, _add_topology),
+        (gnpy_workbook.account, _add_responses),
         (gnpy_workbook.add_requests, _add_requests),
     ):
         for source in sources:
             with builder.reading(source.name, source.stem):
                 (workbook_step if source.kind == "workbook" else json_step)(plant, source)
-    return builder.dataset("holds no GNPy elements or requests")
+    return builder.dataset("holds no GNPy elements or requests; responses need their requests in the same load")
 
 
 def _document(source: Source) -> Record:
-    document = next((inner for key in _WRAPPERS if (inner := inside(source.json, key))), source.json)
-    return document if isinstance(document, dict) else {}
+    """The sections side by side, whether the file has the legacy form, the YANG form or the API's wrapper."""
+    document = inside(source.json, _API) or source.json
+    parts = [document, *(inside(document, section) for section in _SECTIONS)]
+    return {key: value for part in parts if isinstance(part, dict) for key, value in part.items()}
+
+
+def _identity(value: object) -> str:
+    """YANG writes a module's name before a type or a unit."""
+    return (text(value) or "").rpartition(":")[2]
 
 
 def _add_topology(plant: Plant, source: Source) -> None:
+    for key in _document(source):
+        if key not in _READ:
+            plant.builder.account(key, "skipped", "says nothing of what is joined or shared")
     elements: dict[str, Record] = {}
     for element in records(_document(source).get("elements"), "the elements"):
         uid = required(element.get("uid"), "an element's uid")
@@ -86,7 +104,8 @@ def _add_topology(plant: Plant, source: Source) -> None:
 def _add_nodes(plant: Plant, elements: dict[str, Record], following: dict[str, list[str]]) -> dict[str, str]:
     """ROADMs are nodes. A transceiver is part of the ROADM that it is plugged into, or else a node too."""
     roadms, transceivers = (
-        dict.fromkeys(uid for uid in elements if elements[uid].get("type") == kind) for kind in ("Roadm", "Transceiver")
+        dict.fromkeys(uid for uid in elements if _identity(elements[uid].get("type")) == kind)
+        for kind in ("Roadm", "Transceiver")
     )
     plugged: dict[str, set[str]] = defaultdict(set)
     for start, end in [(uid, onward) for uid in following for onward in following[uid]]:
@@ -125,7 +144,8 @@ def _chain(
     walked.update(passed)
     ends = {None, node_of[start], node_of[uid], _city(elements[start]), _city(elements[uid])}
     via = dict.fromkeys(city for element in passed.values() if (city := _city(element)) and city not in ends)
-    return Chain(node_of[start], node_of[uid], sum(map(_length_km, passed.values())), tuple(via))
+    cables = tuple(match[1] for each in passed if (match := _CABLE.fullmatch(each)) and match[1])
+    return Chain(node_of[start], node_of[uid], sum(map(_length_km, passed.values())), tuple(via), cables, tuple(passed))
 
 
 def _city(element: Record) -> str | None:
@@ -133,14 +153,24 @@ def _city(element: Record) -> str | None:
 
 
 def _length_km(element: Record) -> float:
-    if element.get("type") not in ("Fiber", "RamanFiber") and inside(element, "params", "length") is None:
+    if _identity(element.get("type")) not in ("Fiber", "RamanFiber") and inside(element, "params", "length") is None:
         return 0.0
     what = f"the length of {shown(element['uid'])}"
     length = number(inside(element, "params", "length"), what)
-    unit = text(inside(element, "params", "length_units"))
+    unit = _identity(inside(element, "params", "length_units"))
     if length is None or unit not in _KM_PER_UNIT:
         raise Malformed(f"{what} needs params.length, and params.length_units of km or m")
     return length * _KM_PER_UNIT[unit]
+
+
+def _add_responses(plant: Plant, source: Source) -> None:
+    for response in records(_document(source).get("response"), "the responses"):
+        steps = items(inside(response, "path-properties", "path-route-objects"))
+        uids = (text(inside(step, "path-route-object", "num-unnum-hop", "node-id")) for step in steps)
+        path = tuple(filter(None, uids))
+        # GNPy answers like requests together, under their ids joined by a bar.
+        for identifier in required(response.get("response-id"), "a response-id").split(" | "):
+            plant.computed[identifier] = path
 
 
 def _add_requests(plant: Plant, source: Source) -> None:
@@ -149,6 +179,7 @@ def _add_requests(plant: Plant, source: Source) -> None:
         together = [required(each, "a request's id") for each in items(inside(entry, "svec", "request-id-number"))]
         for identifier in together:
             apart[identifier] += [other for other in together if other != identifier]
+    requests = []
     for request in records(_document(source).get("path-request"), "the requests"):
         identifier = required(request.get("request-id"), "a request's request-id")
         what = f"of request {shown(identifier)}"
@@ -156,7 +187,10 @@ def _add_requests(plant: Plant, source: Source) -> None:
         bits = number(inside(request, "path-constraints", "te-bandwidth", "path_bandwidth"), f"the bandwidth {what}")
         steps = records(inside(request, "explicit-route-objects", "route-object-include-exclude"), f"the hops {what}")
         steps.sort(key=lambda step: number(step.get("index"), f"a hop's index {what}") or 0)
-        hops = [step.get("num-unnum-hop") for step in steps if "exclude" not in str(step.get("explicit-route-usage"))]
+        included = [step for step in steps if "exclude" not in str(step.get("explicit-route-usage"))]
+        hops = [step["num-unnum-hop"] for step in included if "num-unnum-hop" in step]
         via = tuple(required(inside(hop, "node-id"), f"a hop's node-id {what}") for hop in hops)
-        strict = all(inside(hop, "hop-type") == "STRICT" for hop in hops)
-        plant.add_request(Request(identifier, a, z, bits and bits / 1e9, via, strict, tuple(apart[identifier])))
+        # As in GNPy, one strict hop makes them all strict. With an exclusion we do not know what it would pick.
+        strict = included == steps and any(inside(hop, "hop-type") == "STRICT" for hop in hops)
+        requests.append(Request(identifier, a, z, bits and bits / 1e9, via, strict, tuple(apart[identifier])))
+    plant.add_requests(requests)

@@ -1,89 +1,151 @@
 """GNPy's workbook: the sheets Nodes, Links and Service."""
 
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from underlay.loaders.formats.common.fields import Malformed, number, required, shown, text
+from underlay.loaders.doubts import Doubt
+from underlay.loaders.formats.common.fields import Malformed, Record, number, required, shown, text
 from underlay.loaders.formats.gnpy_model import Chain, Plant, Request
-from underlay.loaders.source import Source
+from underlay.loaders.roles import role_of
+from underlay.loaders.source import Rows, Source
+from underlay.loaders.tabular.headings import find_header
 
 _DEFAULT_SPAN_KM = 80.0
-_HEADER_WITHIN_ROWS = 30
-Sheet = list[tuple[int, dict[str, Any]]]
+_FIELDS = {
+    "nodes": {
+        "City": "city",
+        "latitude": "lat(itude)?",
+        "longitude": "lon(gitude)?",
+        "type": "type",
+        "id": "id",
+        "optics": "(booster|preamp)restriction",
+    },
+    "links": {
+        "Node A": "nodea",
+        "Node Z": "nodez",
+        "distance": "distance(km)?",
+        "cable": "cableid",
+        "id": "id",
+        "optics": "fibertype|lineicatt|conin|conout|pmd",
+    },
+    "service": {
+        "route id": "routeid",
+        "source": "source",
+        "destination": "destination",
+        "path bandwidth": "pathbandwidth",
+        "path": "routingpath",
+        "loose": "routingisloose",
+        "disjoint": "routingdisjointfrom",
+        "optics": "trxtype|mode|system.*",
+    },
+}
+"""By sheet. The first field marks its header."""
+
+
+class _Row(NamedTuple):
+    number: int
+    cells: dict[str, list[object]]
+    """By field. That of a link may stand twice, for east and for west."""
+    extras: Record
+
+    def get(self, field: str) -> object:
+        return next(iter(self.cells.get(field, ())), None)
 
 
 class _Span(NamedTuple):
     a: str
     z: str
     length_km: float
+    cables: tuple[str, ...]
+    attributes: tuple[Record, ...]
 
 
 def recognises(source: Source) -> bool:
-    return _sheet(source, "nodes", "city") is not None and _sheet(source, "links", "node a") is not None
+    return _sheet(source, "nodes") is not None and _sheet(source, "links") is not None
+
+
+def account(plant: Plant, source: Source) -> None:
+    for title, rows in source.sheets.items():
+        if _sheet(source, title.strip().lower()) is not None:
+            plant.builder.account(f"sheet {title}", "used", f"as GNPy's {title}, without the optical parameters")
+        elif any(map(any, rows)):
+            plant.builder.account(f"sheet {title}", "skipped", "only Nodes, Links and Service are read")
+            if title.strip().lower() not in ("eqpt", "roadms") and _names_a_risk(title, rows):
+                cause = f"the sheet {shown(title)} may record shared risks, and is no part of a GNPy workbook"
+                plant.builder.doubt(Doubt("unread-input", cause, "move it to a file of its own, and load that too"))
+
+
+def _names_a_risk(title: str, rows: Rows) -> bool:
+    def field(heading: str) -> str | None:
+        return "risk" if role_of("fibers", heading).use == "risk" else None
+
+    return bool(field(title) or find_header(title, rows, field, ["risk"]))
 
 
 def add_topology(plant: Plant, source: Source) -> None:
-    nodes, links = _sheet(source, "nodes", "city"), _sheet(source, "links", "node a")
+    nodes, links = _sheet(source, "nodes"), _sheet(source, "links")
     if nodes is None or links is None:
         raise Malformed("is not a GNPy workbook: it needs a sheet Nodes with City and a sheet Links with Node A")
-    cities: dict[str, dict[str, Any]] = {}
-    for row, cells in nodes:
-        city = required(cells["city"], f"City in row {row} of Nodes")
-        if cities.setdefault(city, cells) is not cells:
-            raise Malformed(f"row {row} of Nodes repeats the city {shown(city)}")
+    cities: dict[str, _Row] = {}
+    for row in nodes:
+        city = required(row.get("City"), f"City in row {row.number} of Nodes")
+        if cities.setdefault(city, row) is not row:
+            raise Malformed(f"row {row.number} of Nodes repeats the city {shown(city)}")
     spans = _spans(plant, links, cities)
     touching: dict[str, list[_Span]] = defaultdict(list)
     for span in spans:
         touching[span.a].append(span)
         touching[span.z].append(span)
-    served = {text(cells.get(end)) for _, cells in _requests(source) for end in ("source", "destination")}
+    served = {text(row.get(end)) for row in _sheet(source, "service") or [] for end in ("source", "destination")}
     # As in GNPy, a site between just two spans is in line unless it is called a ROADM.
     in_line = {
         city
-        for city, cells in cities.items()
-        if len(touching[city]) == 2 and (text(cells.get("type")) or "").upper() != "ROADM" and city not in served
+        for city, row in cities.items()
+        if len(touching[city]) == 2 and (text(row.get("type")) or "").upper() != "ROADM" and city not in served
     }
     chains = _chains(spans, touching, in_line)
     folded = {city for chain in chains for city in chain.via}
-    for city, cells in cities.items():
+    for city, row in cities.items():
         if city not in folded:
-            plant.add_node(city, cells)
+            plant.add_node(city, {**row.extras, "latitude": row.get("latitude"), "longitude": row.get("longitude")})
     plant.add_fibers([(chain,) for chain in chains])
 
 
 def add_requests(plant: Plant, source: Source) -> None:
-    for row, cells in _requests(source):
-        where = f"in row {row} of Service"
-        identifier, a, z = (required(cells.get(key), f"{key} {where}") for key in ("route id", "source", "destination"))
-        bandwidth = number(cells.get("path bandwidth"), f"path bandwidth {where}")
-        strict = (text(cells.get("routing: is loose?")) or "").lower() == "no"
-        via, disjoint = (_listed(cells.get(f"routing: {key}")) for key in ("path", "disjoint from"))
-        plant.add_request(Request(identifier, a, z, bandwidth, via, strict, disjoint))
-
-
-def _requests(source: Source) -> Sheet:
-    return _sheet(source, "service", "route id") or []
+    requests = []
+    for row in _sheet(source, "service") or []:
+        where = f"in row {row.number} of Service"
+        identifier, a, z = (required(row.get(key), f"{key} {where}") for key in ("route id", "source", "destination"))
+        bandwidth = number(row.get("path bandwidth"), f"path bandwidth {where}")
+        strict = (text(row.get("loose")) or "yes").lower() != "yes"
+        via, disjoint = _listed(row.get("path")), _listed(row.get("disjoint"))
+        requests.append(Request(identifier, a, z, bandwidth, via, strict, disjoint, row.extras))
+    plant.add_requests(requests)
 
 
 def _listed(cell: object) -> tuple[str, ...]:
     return tuple(filter(None, (word.strip() for word in (text(cell) or "").split("|"))))
 
 
-def _spans(plant: Plant, links: Sheet, cities: dict[str, dict[str, Any]]) -> list[_Span]:
+def _spans(plant: Plant, links: list[_Row], cities: dict[str, _Row]) -> list[_Span]:
     spans: dict[object, _Span] = {}
-    for row, cells in links:
-        a, z = (required(cells.get(end.lower()), f"{end} in row {row} of Links") for end in ("Node A", "Node Z"))
+    for row in links:
+        where = f"row {row.number} of Links"
+        a, z = (required(row.get(end), f"{end} in {where}") for end in ("Node A", "Node Z"))
         for end in (a, z):
             if end not in cities:
-                raise Malformed(f"row {row} of Links ends at {shown(end)}, which is not a city of Nodes")
-        length = number(cells.get("distance (km)", cells.get("distance km")), f"the distance in row {row} of Links")
-        key = frozenset((a, z)), text(cells.get("cable id"))
+                raise Malformed(f"{where} ends at {shown(end)}, which is not a city of Nodes")
+        lengths = [number(cell, f"the distance in {where}") for cell in row.cells.get("distance", ())]
+        length = max((each for each in lengths if each is not None), default=None)
+        cables = tuple(cable for cell in row.cells.get("cable", ()) if (cable := text(cell)))
+        key = frozenset((a, z)), frozenset(cables)
         if key in spans:
             plant.builder.count("links repeated with no other cable id, merged", f"{a}-{z}")
+            spans[key] = spans[key]._replace(attributes=(*spans[key].attributes, row.extras))
         elif not plant.builder.is_loop(a, z):
             if length is None:
                 plant.builder.count(f"links with no distance, given GNPy's {_DEFAULT_SPAN_KM:g} km", f"{a}-{z}")
-            spans[key] = _Span(a, z, _DEFAULT_SPAN_KM if length is None else length)
+            spans[key] = _Span(a, z, _DEFAULT_SPAN_KM if length is None else length, cables, (row.extras,))
     return list(spans.values())
 
 
@@ -102,22 +164,35 @@ def _chains(spans: list[_Span], touching: dict[str, list[_Span]], in_line: set[s
             walked.append(span)
         if cities[-1] != start:
             used.update(map(id, walked))
-            chains.append(Chain(start, cities[-1], sum(span.length_km for span in walked), tuple(cities[1:-1])))
+            chains.append(_chain(cities, walked))
     # What is left are rings with one ROADM or none, whose sites stay nodes so that the ring is not lost.
-    return chains + [Chain(*span, ()) for span in spans if id(span) not in used]
+    return chains + [_chain([span.a, span.z], [span]) for span in spans if id(span) not in used]
 
 
-def _sheet(source: Source, name: str, key: str) -> Sheet | None:
-    """The numbered rows below the header that has `key`, by lower-case heading. The east columns come first and win."""
+def _chain(cities: list[str], spans: list[_Span]) -> Chain:
+    return Chain(
+        cities[0],
+        cities[-1],
+        sum(span.length_km for span in spans),
+        tuple(cities[1:-1]),
+        cables=tuple(cable for span in spans for cable in span.cables),
+        attributes=tuple(each for span in spans for each in span.attributes),
+    )
+
+
+def _sheet(source: Source, name: str) -> list[_Row] | None:
     rows = next((rows for title, rows in source.sheets.items() if title.strip().lower() == name), [])
-    for top, row in enumerate(rows[:_HEADER_WITHIN_ROWS], 1):
-        headings = [" ".join((text(cell) or "").lower().split()) for cell in row]
-        # A sheet of Underlay's own, with a column of cities, has ids.
-        if key in headings and "id" not in headings:
-            columns = {heading: headings.index(heading) for heading in headings if heading}
-            return [
-                (line, {heading: cells[at] if at < len(cells) else None for heading, at in columns.items()})
-                for line, cells in enumerate(rows[top:], top + 1)
-                if any(map(text, cells))
-            ]
-    return None
+    table = find_header(source.name, rows, _FIELDS[name], list(_FIELDS[name])[:1]) if name in _FIELDS else None
+    # A sheet of Underlay's own, with a column of cities, has ids.
+    if table is None or "id" in table.columns:
+        return None
+    known = {at for positions in table.columns.values() for at in positions}
+    others = {at: heading for at, heading in enumerate(table.cells) if heading and at not in known}
+    return [
+        _Row(
+            line,
+            {field: [cells[at] for at in positions] for field, positions in table.columns.items()},
+            {heading.lower(): cells[at] for at, heading in others.items()},
+        )
+        for line, cells in table.body()
+    ]
