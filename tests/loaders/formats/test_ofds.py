@@ -9,11 +9,11 @@ ROUTE = "LINESTRING (-0.2 5.6, 0.1 6.2, 0.5 6.6)"
 
 def test_copies_loops_loose_ends_and_plans_add_no_diversity():
     loaded = Loaded(SAMPLES / "ofds.json")
-    assert list(loaded.fibers) == ["s1", "s3"]
+    assert [fiber for fiber, row in loaded.fibers.items() if row.get("status") != "planned"] == ["s1", "s3"]
     assert loaded.fibers["s1"]["geometry"] == ROUTE
     assert loaded.fibers["s1"]["length_km"] == pytest.approx(136.8, abs=0.2)
     assert [loaded.fibers["s3"][key] for key in ("a", "z", "length_km")] == ["accra", "ho", 170]
-    for note in ("twice, merged: 1", "one node, skipped: 1", "no route, skipped: 1", "planned, skipped: 1", "stops: 1"):
+    for note in ("twice, merged: 1", "one node, skipped: 1", "no route, skipped: 1", "planned: 1", "stops: 1"):
         assert note in loaded.notes
 
 
@@ -60,7 +60,7 @@ def test_networks_that_number_alike_stay_apart_and_directed_spans_pair(tmp_path)
 
 
 def test_a_lone_network_needs_no_package(tmp_path):
-    assert len(Loaded(written(tmp_path / "one.json", document("ofds.json")["networks"][0])).fibers) == 2
+    assert len(Loaded(written(tmp_path / "one.json", document("ofds.json")["networks"][0])).fibers) == 3
 
 
 def test_a_package_of_links_is_not_fetched(tmp_path):
@@ -77,3 +77,42 @@ def test_a_table_as_a_spreadsheet_saves_it(tmp_path):
     header, _, rows = content.partition("\n")
     saved = written(tmp_path / "nodes.csv", f"sep=;\nGhana's nodes\n\n{header.upper()}\n{rows};;;\n")
     assert Loaded(saved).nodes == Loaded(SAMPLES / "ofds-nodes.csv").nodes
+
+
+NODES = [{"id": name, "location": {"coordinates": [lon, 5]}} for name, lon in (("A", 0), ("Z", 1))]
+
+
+def span(name, start, end, lat, **rest):
+    points = [[0, 5], [0.5, lat], [1, 5]][:: 1 if start == "A" else -1]
+    return {"id": name, "start": start, "end": end, "directed": True, "route": {"coordinates": points}, **rest}
+
+
+def spans(folder, *listed):
+    return Loaded(written(folder / "net.json", {"nodes": NODES, "spans": listed}))
+
+
+def test_opposite_spans_have_the_routes_risks_and_status_of_both(tmp_path):
+    loaded = spans(tmp_path, span("tx", "A", "Z", 6), span("rx", "Z", "A", 4, srlg="bridge", status="inactive"))
+    (fiber,) = loaded.fibers.values()
+    assert fiber["geometry"] == "MULTILINESTRING ((0.0 5.0, 0.5 6.0, 1.0 5.0), (0.0 5.0, 0.5 4.0, 1.0 5.0))"
+    assert (fiber["status"], loaded.members) == ("inactive", {("bridge", "fiber:tx")})
+
+
+def test_two_cables_listed_both_ways_stay_two(tmp_path):
+    listed = span("a", "A", "Z", 6), span("b", "Z", "A", 4), span("c", "Z", "A", 6), span("d", "A", "Z", 4)
+    assert [row["geometry"][:4] for row in spans(tmp_path, *listed).fibers.values()] == ["LINE", "LINE"]
+
+
+def test_a_planned_span_along_a_live_one_is_no_copy(tmp_path):
+    listed = [span(status, "A", "Z", 6, status=status, directed=False) for status in ("planned", "operational")]
+    assert list(spans(tmp_path, *listed).fibers) == ["planned", "operational"]
+
+
+def test_the_apis_lists_of_nodes_and_spans_load_together(tmp_path):
+    nodes = written(tmp_path / "nodes.json", {"nodes": NODES, "links": {}})
+    loaded = Loaded(nodes, written(tmp_path / "spans.json", {"spans": [span("s", "A", "Z", 6, permits=[{"id": 1}])]}))
+    assert (list(loaded.nodes), loaded.pairs("fibers", "a", "z"), loaded.skipped) == (
+        ["A", "Z"],
+        {("A", "Z")},
+        {"permits"},
+    )

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 
 from underlay.loaders.dataset import Dataset
 from underlay.loaders.formats import ofds_forms
@@ -13,11 +14,12 @@ from underlay.loaders.formats.common.earth import Line, Position
 from underlay.loaders.formats.common.fields import Record, inside, is_serial, items, number, required, shown, text
 from underlay.loaders.formats.common.pairing import pair_opposites
 from underlay.loaders.formats.common.sites import Sites
+from underlay.loaders.formats.common.states import worst_status
 from underlay.loaders.formats.ofds_forms import Entry
 from underlay.loaders.source import ReadOptions, Source
+from underlay.loaders.status import status_of
 
-_NOT_IN_SERVICE = ("proposed", "planned", "underconstruction", "inactive", "decommissioned")
-_CONSUMED = ("start", "end", "featureType", "fibreLength", "network", "directed")
+_CONSUMED = ("start", "end", "featureType", "fibreLength", "network", "directed", "status", "location", "route")
 _METRES_NOT_KM = 100
 """How many times longer than its route a stated length must be to be in metres, as in the standard's own example."""
 
@@ -29,6 +31,12 @@ class _Span:
     a: str
     z: str
     route: Line
+    status: str | None
+    directed: bool
+    back: Line = ()
+    """The route of the opposite direction, from `a` to `z`, where that takes another."""
+    merged: tuple[Entry, ...] = ()
+    """Its copies and its opposite, whose risks it has too."""
 
 
 def recognises(source: Source) -> bool:
@@ -43,6 +51,7 @@ def read(sources: Sequence[Source], options: ReadOptions) -> Dataset:
             entries += ofds_forms.entries(source)
             if ofds_forms.links_elsewhere(source):
                 builder.note("links to nodes or spans kept elsewhere, which are not fetched")
+                builder.account("links", "skipped", "nothing that a file links to is fetched")
     network = _Network(builder, entries)
     for entry in entries:
         if entry.kind == "node":
@@ -57,7 +66,7 @@ def read(sources: Sequence[Source], options: ReadOptions) -> Dataset:
         with builder.reading(span.entry.source.name, span.entry.source.stem):
             network.add_fiber(span)
     if entries:
-        return builder.dataset("holds no node, and no span in service with two ends or a route")
+        return builder.dataset("holds no node, and no span with two ends or a route")
     if any(map(ofds_forms.links_elsewhere, sources)):
         return builder.dataset("only links to its nodes and spans, which are never fetched; load those files instead")
     return builder.dataset("holds no nodes or spans")
@@ -83,17 +92,13 @@ class _Network:
             self._sites.add(node, position)
         else:
             self._builder.count("nodes with no position", node)
-        name = text(fields.get("name"))
-        self._builder.add("nodes", _extras(fields), id=node, name=name, **earth.position_cells(position))
+        cells = {"id": node, "name": text(fields.get("name")), "status": text(fields.get("status"))}
+        self._builder.add("nodes", _extras(self._builder, fields), **cells, **earth.position_cells(position))
 
     def span(self, entry: Entry) -> list[_Span]:
         """The span with its ends settled, or nothing if it cannot be a fiber."""
         own = text(entry.fields.get("id"))
         label = text(entry.fields.get("name")) or own
-        status = text(entry.fields.get("status")) or ""
-        if status.lower() in _NOT_IN_SERVICE:
-            self._builder.count(f"spans that are {status}, skipped", label)
-            return []
         route = _route(entry.fields, f"span {shown(label)}")
         a, z = (self._named_end(entry, end) for end in ("start", "end"))
         if route and self._runs_backwards(route, a, z):
@@ -105,17 +110,24 @@ class _Network:
             return []
         if self._builder.is_loop(a, z, label, "spans"):
             return []
-        return [_Span(entry, own and self._id(entry, own), a, z, route)]
+        directed = (text(entry.fields.get("directed")) or "").lower() == "true"
+        return [_Span(entry, own and self._id(entry, own), a, z, route, text(entry.fields.get("status")), directed)]
 
     def add_fiber(self, span: _Span) -> None:
         self._sites.use(span.a, span.z)
         identifier = self._builder.link_id("fibers", span.a, span.z, span.id)
-        surveyed = earth.is_surveyed(span.route)
+        surveyed = [route for route in (span.route, span.back) if earth.is_surveyed(route)]
         if span.route and not surveyed:
             self._builder.count("straight routes, which give a length but no geometry")
-        geometry = earth.wkt(span.route) if surveyed else ""
-        cells = {"id": identifier, "a": span.a, "z": span.z, "length_km": self._length(span), "geometry": geometry}
-        self._builder.add("fibers", _extras(span.entry.fields), **cells)
+        if len(surveyed) > 1:
+            self._builder.count("spans whose two directions take different routes, given the geometry of both", span.id)
+        if status_of(span.status) != "active":
+            self._builder.count(f"spans that are {span.status}", text(span.entry.fields.get("name")) or span.id)
+        cells = {"id": identifier, "a": span.a, "z": span.z, "length_km": self._length(span), "status": span.status}
+        geometry = earth.wkt(*surveyed) if surveyed else ""
+        self._builder.add("fibers", _extras(self._builder, span.entry.fields), **cells, geometry=geometry)
+        for entry in span.merged:
+            self._builder.srlgs(f"fiber:{identifier}", _extras(self._builder, entry.fields))
 
     def _id(self, entry: Entry, own: str) -> str:
         """The standard makes ids unique only within a network, so counters and clashes get the network's id."""
@@ -174,28 +186,46 @@ def _without_copies(builder: Builder, spans: list[_Span]) -> list[_Span]:
     kept: dict[object, _Span] = {}
     for span in spans:
         evidence = earth.fingerprint(span.route) if span.route else text(span.entry.fields.get("name")) or span.id
-        key = frozenset((span.a, span.z)), evidence
-        if key in kept:
+        # A planned cable along a live one is no copy of it.
+        key = frozenset((span.a, span.z)), evidence, status_of(span.status)
+        if (other := kept.setdefault(key, span)) is not span:
             with builder.reading(span.entry.source.name, span.entry.source.stem):
                 builder.count("spans stored twice, merged", text(span.entry.fields.get("name")))
-        if key not in kept or (span.id or "") < (kept[key].id or ""):  # the least id, in whatever order they come
-            kept[key] = span
-    directed = [span for span in kept.values() if _is_directed(span)]
-    two_way = [span for span in kept.values() if not _is_directed(span)]
-    for span, *opposite in pair_opposites(builder, directed):
-        two_way.append(replace(span, route=span.route or opposite[0].route[::-1]) if opposite else span)
-    return two_way
+            kept[key] = _merged(*sorted((other, span), key=lambda each: each.id or ""))  # in whatever order they come
+    spans = list(kept.values())
+    pairs = pair_opposites(
+        builder, [span for span in spans if span.directed], lambda span: status_of(span.status) or ""
+    )
+    return [span for span in spans if not span.directed] + [reduce(_merged, pair) for pair in pairs]
 
 
-def _is_directed(span: _Span) -> bool:
-    return (text(span.entry.fields.get("directed")) or "").lower() == "true"
+def _merged(span: _Span, other: _Span) -> _Span:
+    """One span with the risks of both. It is still one-way only if both run the same way."""
+    route = other.route if other.a == span.a else other.route[::-1]
+    if not earth.is_surveyed(span.route) and earth.is_surveyed(route):
+        span, route = replace(span, route=route), span.route
+    differs = span.route and earth.fingerprint(route) != earth.fingerprint(span.route)
+    return replace(
+        span,
+        route=span.route or route,
+        back=route if differs else (),
+        status=worst_status((span.status, other.status)),
+        directed=span.directed and other.directed and span.a == other.a,
+        merged=(*span.merged, other.entry, *other.merged),
+    )
 
 
-def _extras(fields: Record) -> Record:
+def _extras(builder: Builder, fields: Record) -> Record:
     """Plain fields as they are, lists of codes joined, and the organisations and phases by name."""
     extras = {}
     for key, value in fields.items():
-        if key not in _CONSUMED:
-            words = [text(inside(each, "name") if isinstance(each, dict) else each) for each in items(value)]
+        if key in _CONSUMED:
+            continue
+        words = [text(inside(each, "name") if isinstance(each, dict) else each) for each in items(value)]
+        if key.endswith("_id") and f"{key.removesuffix('_id')}_name" in fields:
+            continue  # a table gives an organisation or a phase by id and by name
+        if any(words):
             extras[key.removesuffix("_name")] = ";".join(filter(None, words))
-    return {key: value for key, value in extras.items() if not key.endswith("_id")}
+        elif value and isinstance(value, dict | list):
+            builder.account(key, "skipped", "holds objects, and no plain value or name")
+    return extras

@@ -1,17 +1,16 @@
 """The three forms of the Open Fibre Data Standard (JSON, GeoJSON and CSV), read into one shape."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from underlay.loaders.formats.common.fields import Malformed, Record, inside, items, record, records, shown, text
 from underlay.loaders.source import Source
-from underlay.loaders.tabular import delimited
+from underlay.loaders.tabular.headings import SEARCHED_ROWS, Headed, headed_tables
 
 _PARTS = "nodes|spans|links|phases|organisations|contracts"
 _CSV_COLUMN = re.compile(rf"[,;\t|][ \"]*(({_PARTS})/0/\w|publisher/(id|name)\b)", re.IGNORECASE)
-_HEADER_WITHIN_ROWS = 10
 _FIELDS = ("id", "name", "status", "start", "end", "directed", "fibreLength", "location", "route")
 _COLUMNS = [
     f"{part}/0/{name}{tail}" for part in ("nodes", "spans") for name in _FIELDS for tail in ("", "/coordinates")
@@ -32,7 +31,7 @@ class Entry:
 
 def is_ofds(source: Source) -> bool:
     if source.kind == "text":
-        header = "\n".join(source.head.lstrip().splitlines()[:_HEADER_WITHIN_ROWS])
+        header = "\n".join(source.head.lstrip().splitlines()[:SEARCHED_ROWS])
         named = source.stem == "networks" and re.match(r'"?id"?[,;\t]"?name\b', header)
         return bool(named or _CSV_COLUMN.search(header))
     if inside(source.json, "type") == "FeatureCollection":
@@ -42,7 +41,10 @@ def is_ofds(source: Source) -> bool:
         )
     if inside(source.json, "networks"):
         return any(inside(network, "id") for network in _networks(source.json))
-    return isinstance(inside(source.json, "spans"), list)
+    # The API's list of nodes stands alone, where node-link JSON has edges too.
+    alone = not any(isinstance(inside(source.json, key), list) for key in ("edges", "links"))
+    placed = any(inside(node, "location", "coordinates") for node in items(inside(source.json, "nodes")))
+    return isinstance(inside(source.json, "spans"), list) or (alone and placed)
 
 
 def entries(source: Source) -> Iterator[Entry]:
@@ -82,30 +84,28 @@ def _from_geojson(source: Source) -> Iterator[Entry]:
 def _from_csv(source: Source) -> Iterator[Entry]:
     if not is_ofds(source):
         raise Malformed("is not an OFDS table: it has no column such as nodes/0/id or spans/0/id")
-    for separator in delimited.separators(source.text):
-        for top, row in enumerate(delimited.first_rows(source.text, separator, _HEADER_WITHIN_ROWS), 1):
-            header = [_SPELLINGS.get(re.sub(r"[\W_]", "", name.lower()), name.strip()) for name in row]
-            if part := next(
-                (part for part in ("nodes", "spans") if {f"{part}/0/id", f"{part}/0/start"} & {*header}), None
-            ):
-                rows = delimited.all_rows(source.text, separator, source.name)
-                yield from _csv_entries(source, part, header, enumerate(rows[top:], top + 1))
-                return
+    for table in headed_tables(source, _spelling, lambda columns: bool(_part_of(columns))):
+        yield from _csv_entries(source, table)
 
 
-def _csv_entries(
-    source: Source, part: str, header: list[str], rows: Iterator[tuple[int, list[str]]]
-) -> Iterator[Entry]:
+def _spelling(heading: str) -> str | None:
+    return _SPELLINGS.get(re.sub(r"[\W_]", "", heading.lower()))
+
+
+def _part_of(columns: Collection[str]) -> str:
+    return next((part for part in ("nodes", "spans") if {f"{part}/0/id", f"{part}/0/start"} & {*columns}), "")
+
+
+def _csv_entries(source: Source, table: Headed) -> Iterator[Entry]:
+    header, part = [_spelling(name) or name for name in table.cells], _part_of(table.columns)
     prefix = f"{part}/0/"
     own = [name for name in header if name.lower().startswith(prefix) and name.count("/0/") == 1]
     if len(own) == 1 and any(name.count("/0/") > 1 for name in header):
         return  # a nested list, such as the spans' providers
     width = max(index for index, name in enumerate(header, 1) if name)
-    for line, cells in rows:
-        if not any(cell.strip() for cell in cells):
-            continue
-        if len(cells) < width or any(cell.strip() for cell in cells[width:]):
-            raise Malformed(f"row {line} has {len(cells)} cells, not {width}, or is cut short")
+    for line, cells in table.body():
+        if (held := len(table.rows[line - 1])) < width or any(map(text, cells[width:])):
+            raise Malformed(f"row {line} has {held} cells, not {width}, or is cut short")
         row = dict(zip(header, cells, strict=False))
         fields = _unflattened({name[len(prefix) :]: row[name] for name in own})
         yield Entry(source, text(row.get("id")) or "", "node" if part == "nodes" else "span", fields)
