@@ -5,14 +5,20 @@ from collections.abc import Collection, Mapping, Sequence
 from underlay.loaders import provenance
 from underlay.loaders.checks import structure
 from underlay.loaders.checks.cells import clean
+from underlay.loaders.checks.circuits import complete_circuits
 from underlay.loaders.checks.geometry import check_geometry
 from underlay.loaders.checks.groups import declare_groups
 from underlay.loaders.checks.lists import resolve_partners, spread_lists
+from underlay.loaders.checks.mentions import Mentions, unread_inputs
 from underlay.loaders.checks.nesting import check_nesting
 from underlay.loaders.checks.overlay import overlay
+from underlay.loaders.checks.places import house_equipment
+from underlay.loaders.checks.positions import check_positions
 from underlay.loaders.checks.references import Directory, resolve
 from underlay.loaders.checks.routes import RouteChecker
 from underlay.loaders.checks.rows import INVALID, Rows
+from underlay.loaders.checks.standing import doubts_of
+from underlay.loaders.checks.suspects import suspect_columns
 from underlay.loaders.checks.walks import Links
 from underlay.loaders.dataset import Dataset, Tables
 from underlay.loaders.problems import InputError, Problem
@@ -33,7 +39,7 @@ def merge(
     `current` is in checked form, and may lack tables. A column that `incoming` has overwrites, a blank in it clears,
     and a column that it lacks stays. `replace` starts from nothing. `prune` removes what `incoming`'s sources had and
     no longer have. `remove` gives the keys of rows to delete first, by table. What was assumed on the way is added to
-    `incoming.notes`.
+    `incoming.notes`, and what stays unclear to `incoming.doubts`.
 
     Raises InputError with every problem, those that `incoming` came with too.
     """
@@ -41,6 +47,8 @@ def merge(
     log.problems += [Problem(f"{name!r} is not one of the tables") for name in incoming.tables if name not in TABLES]
     stored = {name: Rows.of(table, None if replace else current.get(name)) for name, table in TABLES.items()}
     new = {name: clean(Rows.of(table, incoming.tables.get(name)), log) for name, table in TABLES.items()}
+    house_equipment(new["nodes"], stored["nodes"], log)
+    complete_circuits(new, stored, log)
     removed = {name: set(map(tuple, (remove or {}).get(name, ()))) for name in TABLES}
     removed["risk_members"] |= declare_groups(new, stored, log)
     pruned = _scopes(incoming, new, stored, log) if prune and not replace else ()
@@ -64,6 +72,12 @@ def merge(
     check_geometry(result["fibers"], stored["fibers"], log)
     if log.problems:
         raise InputError(_in_order(log.problems))
+    check_positions(result["nodes"], result["fibers"], log)
+    mentions = Mentions(result)
+    log.doubts += doubts_of(result)
+    log.doubts += suspect_columns(result, incoming.unexplained, mentions)
+    log.doubts += unread_inputs(incoming.unread, mentions)
+    incoming.warnings += [warning for warning in log.warnings if warning not in incoming.warnings]
     incoming.notes += [note for note in log.notes if note not in incoming.notes]
     incoming.doubts[:] = dict.fromkeys([*incoming.doubts, *log.doubts])
     return {name: result[name].frame() for name in TABLES}

@@ -4,18 +4,27 @@
 goes only with the last: a site that two files list survives either of them dropping it.
 """
 
+import re
 from collections.abc import Collection
 from pathlib import Path
 
 UNNAMED = "underlay"
 """The source of a row that Underlay made itself, unless it names a better one."""
 _SEPARATOR = "|"
+_SET_ASIDE = re.compile(
+    r"(?<![a-z])(old|archived?|archives|archiv|backups?|bak|previous|obsolete|superseded|trash|exports?)(?![a-z])", re.I
+)
 
 
 def source_name(origin: str | Path) -> str:
     """A file or folder is known by its full path, so that two called fibers.csv stay two."""
     name = origin.resolve().as_posix() if isinstance(origin, Path) else origin.strip()
     return name.replace(_SEPARATOR, "%7C")
+
+
+def is_set_aside(folder: str) -> bool:
+    """Whether a subfolder's name says that it holds copies, which would contradict the files beside it."""
+    return _SET_ASIDE.search(folder) is not None
 
 
 def sources_of(cell: str | None) -> list[str]:
@@ -35,7 +44,8 @@ def without(cell: str | None, scopes: Collection[str]) -> str | None:
 
 
 def _covers(scope: str, name: str) -> bool:
-    """A scope covers itself and, if it is a zip, its members. `folder/*` covers the files directly in a folder."""
+    """A scope covers itself and, if it is a zip, its members. `folder/*` covers what loading it would read."""
     if scope.endswith("/*"):
-        return scope[:-2] in (name, name.rpartition("/")[0])
+        inside = name.startswith(scope[:-1]) and not any(map(is_set_aside, name[len(scope) - 1 :].split("/")[:-1]))
+        return inside or name == scope[:-2]
     return name == scope or (name.startswith(f"{scope}/") and "://" not in scope and Path(scope).is_absolute())

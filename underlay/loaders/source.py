@@ -24,6 +24,8 @@ MAX_ZIP_NESTING = 3
 MAX_NESTING = 256
 """Of JSON and XML. It is libxml2's own limit, which `Source.xml` leaves on."""
 MAX_CELLS = 50_000_000
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_XLS_STREAM = "Workbook\0".encode("utf-16-le")
 
 Kind = Literal["workbook", "zip", "json", "xml", "text"]
 Rows = list[tuple[Any, ...]]
@@ -95,7 +97,9 @@ class Source:
     @cached_property
     def kind(self) -> Kind:
         if self.data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-            return "workbook" if "xl/workbook.xml" in self._archive.namelist() else "zip"
+            return "workbook" if "xl/workbook.xml" in self._archive.namelist() or self._is_ods else "zip"
+        if self.data.startswith(_COMPOUND_FILE) and (self.suffix == ".xls" or _XLS_STREAM in self.data):
+            return "workbook"
         if re.match(r'\s*(\{\s*(["}]|$)|\[\s*([\[\]{"]|$))', self.head):
             return "json"
         return "xml" if re.match(r"\s*<[?!\w]", self.head) else "text"
@@ -160,18 +164,27 @@ class Source:
     @cached_property
     def sheets(self) -> dict[str, Rows]:
         """A workbook's cell values by sheet; `rows[0]` is the sheet's row 1, and a blank cell is None."""
-        from underlay.loaders.workbook import read_sheets
+        from underlay.loaders import old_workbooks, workbook
 
         if self.kind != "workbook":
-            raise self.error("is not an xlsx workbook")
+            raise self.error("is not a workbook")
+        read_sheets = old_workbooks.read_xls
+        if not self.data.startswith(_COMPOUND_FILE):
+            read_sheets = old_workbooks.read_ods if self._is_ods else workbook.read_xlsx
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
                 return read_sheets(self.data, self.name, MAX_CELLS)
-        except InputError:
+        except (InputError, KeyboardInterrupt, SystemExit):
             raise
-        except Exception as error:  # openpyxl has no error type of its own for a damaged file
+        except BaseException as error:  # openpyxl has no error type for a damaged file, and calamine may panic
             raise self.error("is a damaged workbook") from error
+
+    @cached_property
+    def _is_ods(self) -> bool:
+        if not {"mimetype", "content.xml"} <= set(self._archive.namelist()):
+            return False
+        return self.suffix == ".ods" or b"opendocument.spreadsheet" in self.data[:200]
 
     @cached_property
     def _archive(self) -> zipfile.ZipFile:

@@ -1,7 +1,7 @@
 """A table of maintenance windows: what is out, from when to when."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta, tzinfo
 from pathlib import Path
@@ -10,8 +10,7 @@ from typing import Any
 from underlay.loaders.checks.cells import as_text
 from underlay.loaders.problems import InputError, Problem
 from underlay.loaders.source import Source
-from underlay.loaders.tabular import delimited
-from underlay.loaders.tabular.header import SEARCHED_ROWS
+from underlay.loaders.tabular.headings import Headed, headed_tables
 from underlay.loaders.timestamps import DATE_ORDERS, Written, moment, written, zone_named
 from underlay.loaders.wording import listed
 
@@ -68,20 +67,9 @@ def read_windows(
 
 
 def _sheets(source: Source, zone: tzinfo | None, order: str | None) -> Iterator["_Sheet"]:
-    tables: dict[str, Sequence[Sequence[Any]]] = {}
-    if source.kind == "workbook":
-        tables = {f"{source.name}, sheet {name}": rows for name, rows in source.sheets.items()}
-    elif source.kind == "text":
-        for separator in delimited.separators(source.text):
-            if any(map(_columns, delimited.first_rows(source.text, separator, SEARCHED_ROWS))):
-                tables = {source.name: delimited.all_rows(source.text, separator, source.name)}
-                break
-    else:
-        raise source.error("is neither a CSV file nor an xlsx workbook")
-    for name, rows in tables.items():
-        header = next((at for at, row in enumerate(rows[:SEARCHED_ROWS]) if _columns(row)), None)
-        if header is not None:
-            yield _Sheet(name, rows, header, zone, order)
+    if source.kind not in ("workbook", "text"):
+        raise source.error("is neither a CSV file nor a workbook")
+    return (_Sheet(table, zone, order) for table in headed_tables(source, _field, _is_header))
 
 
 def _text(cell: Any) -> str:
@@ -94,25 +82,25 @@ def _zone_in(heading: str) -> str:
     return "" if not named or re.search(r"(?i)local|yy|hh", named[0]) else named[1] or named[2] or ""
 
 
-def _columns(header: Sequence[Any]) -> dict[str, list[int]]:
-    """The positions that claim each column; nothing if this row is not the header."""
-    columns: dict[str, list[int]] = {}
-    for at, cell in enumerate(header):
-        words = " ".join(re.findall(r"[^\W_]+", _ZONE_IN_HEADING.sub("", _text(cell)[:200]).casefold()))
-        if name := next((name for name, heading in _HEADINGS.items() if re.fullmatch(heading, words)), None):
-            columns.setdefault(name, []).append(at)
-    for name, claims in columns.items():
-        columns[name] = [at for at in claims if _text(header[at]).casefold() == name] or claims
-    timed = all(edge in columns or f"{edge} date" in columns for edge in _EDGES)
-    return columns if timed and "reference" in columns else {}
+def _field(heading: str) -> str | None:
+    words = " ".join(re.findall(r"[^\W_]+", _ZONE_IN_HEADING.sub("", heading).casefold()))
+    return next((name for name, pattern in _HEADINGS.items() if re.fullmatch(pattern, words)), None)
+
+
+def _is_header(fields: Collection[str | None]) -> bool:
+    return "reference" in fields and all(edge in fields or f"{edge} date" in fields for edge in _EDGES)
 
 
 class _Sheet:
-    def __init__(self, name: str, rows: Sequence[Sequence[Any]], header: int, zone: tzinfo | None, order: str | None):
-        self._name, self._header, self._zone = name, rows[header], zone
+    def __init__(self, table: Headed, zone: tzinfo | None, order: str | None):
+        name, header = table.place, table.row
+        self._name, self._header, self._zone = name, table.cells, zone
         self.problems: list[Problem] = []
         self.notes: dict[str, None] = {}
-        columns = _columns(self._header)
+        columns = {
+            column: [at for at in claims if table.cells[at].casefold() == column] or claims
+            for column, claims in table.columns.items()
+        }
         for column, claims in columns.items():
             if len(claims) > 1 and column != "id":
                 rivals = " and ".join(repr(_text(self._header[at])) for at in claims)
@@ -125,8 +113,8 @@ class _Sheet:
             self.notes[f"{name}: every row counts, whatever it says under {listed(unused)}."] = None
         self._rows = {
             number: row
-            for number, row in enumerate(rows[header + 1 :], header + 2)
-            if any(map(_text, row)) and not _columns(row) and not self._is_remark(row)
+            for number, row in table.body()
+            if not _is_header({_field(_text(cell)[:200]) for cell in row}) and not self._is_remark(row)
         }
         self._edges = {(number, edge): self._edge(number, edge) for number in self._rows for edge in _EDGES}
         self._orders = [order] if order else self._orders_shown()

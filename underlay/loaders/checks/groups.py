@@ -8,7 +8,7 @@ from typing import Any
 from underlay.loaders.checks.cells import MAX_ID_LENGTH
 from underlay.loaders.checks.rows import Rows
 from underlay.loaders.dataset import DECLARES_GROUP, HEADING, KEEP, NO_KIND, Dataset
-from underlay.loaders.names import is_not_known, without_legal_form
+from underlay.loaders.names import is_not_known, name_key, without_legal_form
 from underlay.loaders.risk_names import Named, RiskNames
 from underlay.loaders.wording import counted, listed
 
@@ -28,6 +28,12 @@ def declare_groups(new: dict[str, Rows], stored: dict[str, Rows], log: Dataset) 
     if DECLARES_GROUP not in members.columns and not changed:
         return set()
     listing = [at for at, kind in enumerate(members[DECLARES_GROUP]) if kind not in (None, KEEP)]
+    if groups.size:  # beside a table of the groups, an unknown `group` is a slip of the pen
+        keys = set(map(name_key, (*groups["id"], *stored["risk_groups"]["id"])))
+        for at in listing:
+            if members[HEADING][at] == "group" and name_key(members["group"][at]) not in keys:
+                members[DECLARES_GROUP][at] = None
+        listing = [at for at in listing if members[DECLARES_GROUP][at]]
     declared = _declared(stored["risk_groups"], groups)
     reader = RiskNames(declared, dict.fromkeys(members["group"][at] for at in listing))
     ended = {(group, member) for member, old, kind in changed for group in RiskNames(declared).read(old, kind).names}

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from typing import Any
 
 from underlay.loaders.checks.cells import as_text
@@ -12,6 +13,7 @@ from underlay.loaders.problems import Problem
 from underlay.loaders.schema import TABLES
 from underlay.loaders.tabular.header import Header
 from underlay.loaders.tabular.vocabulary import UNITS, squeezed
+from underlay.loaders.workbook import Banner
 
 _TOTALS = {"total", "totals", "sum", "grandtotal", "subtotal"}
 _CONTINUED = re.compile(r"(.+) \(continued \d+\)", re.DOTALL)
@@ -23,6 +25,8 @@ class Body:
     row_numbers: list[int]
     cells: list[list[Any]]
     """By position in the header."""
+    sections: list[str | None]
+    """For each row, the last banner above it. Empty where there is none."""
 
 
 def continuation(column: str, part: int) -> str:
@@ -34,6 +38,7 @@ def read_body(file: str, header: Header, rows: Sequence[Sequence[Any]], log: Dat
     width, first = len(header.cells), min(header.known)
     kept: list[Sequence[Any]] = []
     numbers = []
+    banners: dict[int, str] = {}
     for number, row in enumerate(rows[header.row + 1 :], header.row + 2):
         if len(row) != width:
             if beyond := [text for cell in row[width:] if (text := as_text(cell))]:
@@ -46,6 +51,10 @@ def read_body(file: str, header: Header, rows: Sequence[Sequence[Any]], log: Dat
             texts = [as_text(cell) or "" for cell in row]
             if not any(texts):
                 continue
+            if any(type(cell) is Banner for cell in row) and not header.exported and len(header.known) > 1:
+                banners[len(kept)] = max(texts)
+                log.notes.append(f"{file}: read row {number} as the heading of a section")
+                continue
             if not kept and (with_units := _with_units(header, texts)):
                 header = with_units
                 continue
@@ -55,7 +64,8 @@ def read_body(file: str, header: Header, rows: Sequence[Sequence[Any]], log: Dat
         kept.append(row)
         numbers.append(number)
     cells = [list(column) for column in zip(*kept, strict=True)] if kept else [[] for _ in range(width)]
-    return Body(_join_continued(header, cells), numbers, cells)
+    sections = accumulate(map(banners.get, range(len(kept) if banners else 0)), lambda above, own: own or above)
+    return Body(_join_continued(header, cells), numbers, cells, list(sections))
 
 
 def _with_units(header: Header, texts: list[str]) -> Header | None:

@@ -1,16 +1,19 @@
 """Finding the header among a file's first rows, the table that it heads, and what each of its columns is."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
-from underlay.loaders.checks.cells import as_text
+from underlay.loaders.roles import role_of
 from underlay.loaders.schema import SOURCE, TABLES
+from underlay.loaders.tabular.headings import WIDEST, Grid, candidates
 from underlay.loaders.tabular.mapping import HouseNames
 from underlay.loaders.tabular.meanings import Meaning, meanings
+from underlay.loaders.tabular.vocabulary import GROUPS, MEMBERS
 
-SEARCHED_ROWS = 30
-_WIDEST = 2000
+_REPEATABLE = (GROUPS, MEMBERS, "member", "group", "status", "provider", "diverse_from")
+"""A second heading for one of these adds to the first."""
+_REFERENCE = re.compile(r"(\b|_)(id|ref|reference|no|nr|number)\b|#", re.IGNORECASE)
 _MAPPED, _SPELT_EXACTLY = -2, -1
 
 
@@ -42,6 +45,9 @@ class Header:
             return None
         names = [at for at, cell in enumerate(self.cells) if cell.casefold() == "name"]
         ours = [at for column in ("name", "site") for at, meaning in self.known.items() if meaning.column == column]
+        if not names and self.columns >= {"a", "z", "provider"}:  # a carrier's reference goes by any name
+            free = [at for at, cell in enumerate(self.cells) if cell and at not in {*self.known, *self.left_out}]
+            names = [at for at in free if _REFERENCE.search(self.cells[at])] + [at for at in free[:1] if at == 0]
         return next(iter(names + ours), None)
 
     @property
@@ -67,27 +73,36 @@ class Header:
         return self.complete, self.fit, self.sureness
 
 
-def best_headers(rows: Sequence[Sequence[Any]], tables: Iterable[str], house: HouseNames) -> list[Header]:
+def best_headers(rows: Grid, tables: Iterable[str], house: HouseNames) -> list[Header]:
     """For each table of which any column is named, the row that names the most; the best fit first."""
-    filled = [(at, row) for at, row in enumerate(rows[: 10 * SEARCHED_ROWS]) if any(row)][:SEARCHED_ROWS]
-    texts = [(at, tuple(as_text(cell) or "" for cell in row)) for at, row in filled]
     found = []
     for table in tables:
-        headers = [header for at, cells in texts if (header := _as_header(table, at, cells, house)).known]
-        if headers:
-            found.append(max(headers, key=lambda header: (header.fit, header.sureness)))
+
+        def known(cell: str, table: str = table) -> bool:
+            return bool(house.column(table, cell) or meanings(table, cell)) or role_of(table, cell).use == "risk"
+
+        best, most = None, None
+        for at, cells, two_rows in candidates(rows, known):
+            header = _as_header(table, at, cells, house)
+            risks = sum(house.role(table, cell).use == "risk" for cell in set(cells[:WIDEST])) if header.known else 0
+            merit = (*header.fit, risks, -len(header.rivals))
+            # A second row that takes nothing away from the first belongs to it: data would spoil the id's heading.
+            below = two_rows and best is not None and best.row == at - 1
+            if header.known and (most is None or (merit, header.sureness) > most or (below and merit == most[0])):
+                best, most = header, (merit, header.sureness)
+        found += [best] if best else []
     return sorted(found, key=lambda header: header.claim, reverse=True)
 
 
 def _as_header(table: str, row: int, cells: tuple[str, ...], house: HouseNames) -> Header:
     claims, left_out = [], set()
-    for at, cell in enumerate(cells[:_WIDEST]):
+    for at, cell in enumerate(cells[:WIDEST]):
         mapped = house.column(table, cell)
         if mapped == "":
             left_out.add(at)
         elif mapped and meanings(table, mapped):
             claims.append((at, replace(min(meanings(table, mapped), key=lambda each: each.rank), rank=_MAPPED)))
-        else:
+        elif not house.gives_role(table, cell):
             claims += [
                 (at, replace(meaning, rank=_SPELT_EXACTLY) if cell == meaning.column else meaning)
                 for meaning in meanings(table, cell)
@@ -101,5 +116,5 @@ def _as_header(table: str, row: int, cells: tuple[str, ...], house: HouseNames) 
             known[at], taken[meaning.column] = meaning, at
         elif at not in known and known[taken[meaning.column]].rank == meaning.rank:
             contested.append((meaning.column, taken[meaning.column], at))
-    rivals = tuple(rival for rival in contested if rival[2] not in known)
+    rivals = tuple(rival for rival in contested if rival[2] not in known and rival[0] not in _REPEATABLE)
     return Header(table, row, cells, known, rivals, frozenset(left_out))

@@ -1,5 +1,6 @@
 """A house's own names for tables and columns, from a TOML or JSON file."""
 
+import re
 import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,10 +12,10 @@ from underlay.loaders.tabular.meanings import meanings
 from underlay.loaders.tabular.vocabulary import squeezed
 from underlay.loaders.wording import listed
 
+LEFT_OUT = "the mapping leaves it out"
 _EVERY_TABLE = "columns"
-PROPERTY = "property"
 _ROLES = {
-    **dict.fromkeys((PROPERTY, ""), Role("ordinary")),
+    **dict.fromkeys(("property", ""), Role("ordinary")),
     **{kind: Role("risk", kind) for kind in (*RISK_KINDS.values(), "provider")},
     "risk": Role("risk", "srlg"),
 }
@@ -40,8 +41,8 @@ class HouseNames:
         mapped = self.column(table, heading)
         return role_of(table, heading) if mapped is None else _ROLES.get(mapped) or role_of(table, mapped)
 
-    def is_plain(self, table: str, heading: str) -> bool:
-        return self.column(table, heading) == PROPERTY
+    def gives_role(self, table: str, heading: str) -> bool:
+        return self.column(table, heading) in _ROLES
 
 
 def house_names(options: ReadOptions) -> HouseNames:
@@ -70,7 +71,7 @@ def _entry(source: Source, section: str, theirs: str, ours: object) -> tuple[str
     if section == "tables":
         if ours and ours not in TABLES:
             raise source.error(f"[tables] {ours!r} is not a table", f"use {listed(TABLES, 9, 'or')}")
-        return squeezed(theirs.removesuffix(".csv")), ours
+        return squeezed(re.sub(r"\.[a-z]{2,4}$", "", theirs)), ours
     if ours not in _ROLES and not any(meanings(table, ours) for table in TABLES if section in (table, _EVERY_TABLE)):
         raise source.error(f"[{section}] {ours!r} is not a column", 'write each line as "Your name" = "our_name"')
     return squeezed(theirs), ours

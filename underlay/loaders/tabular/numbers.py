@@ -8,6 +8,8 @@ from decimal import Decimal
 from typing import Any
 
 from underlay.loaders.checks.references import PLACEHOLDERS
+from underlay.loaders.names import is_not_known
+from underlay.loaders.tabular.notations import degrees, named_rate
 from underlay.loaders.tabular.vocabulary import UNITS, squeezed
 
 _PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,30})?([eE][-+]?[0-9]{1,3})?")
@@ -67,6 +69,14 @@ def number(cell: Any, column: str, mark: str | None, scale: float | None) -> flo
     if cell is None or (type(cell) is str and cell.strip().casefold() in ("", *PLACEHOLDERS)):
         return None
     written = _split(cell) if type(cell) is str else None
+    if type(cell) is str:
+        if is_not_known(cell):
+            return None
+        plain = written and written.marks(column) and not written.unit
+        if column in _COMPASS and not plain and (angle := degrees(cell, column)) is not None:
+            return angle
+        if column.endswith("_gbps") and (rate := named_rate(cell)) is not None:
+            return rate
     marks = written.marks(column) if written else []
     if not written or not marks:
         date = type(cell) is not str and type(cell) is not bool
@@ -96,7 +106,10 @@ def _unit(written: _Written, column: str) -> float | None:
         return None
     units = {**UNITS.get(column, {}), **({} if written.sign else _COMPASS.get(column, {}))}
     if unit not in units:
-        raise NumberError(f"is not a number in a unit of {column}", f"leave out {written.unit!r}")
+        if column in _COMPASS:
+            raise NumberError(f"is not a number in a unit of {column}", "see that lat and lon are not swapped")
+        own = column.rpartition("_")[2] if column.endswith(("_km", "_gbps", "_mw", "_hours")) else "a plain number"
+        raise NumberError(f"is not a number in a unit of {column}", f"convert it to {own}")
     return units[unit]
 
 

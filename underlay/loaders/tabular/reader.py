@@ -1,113 +1,128 @@
 """A CSV file or a workbook to tables."""
 
-from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
+from pathlib import PurePath
 
-from underlay.loaders.dataset import Dataset, combined
+from underlay.loaders import doubts
+from underlay.loaders.account import Entry
+from underlay.loaders.checks.cells import as_text
+from underlay.loaders.dataset import Dataset, Unread, combined
 from underlay.loaders.problems import InputError, Problem
 from underlay.loaders.schema import TABLES
 from underlay.loaders.source import ReadOptions, Source
 from underlay.loaders.tabular import delimited
-from underlay.loaders.tabular.header import SEARCHED_ROWS, Header, best_headers
-from underlay.loaders.tabular.mapping import HouseNames, read_mapping
+from underlay.loaders.tabular.choice import Sheet, choose, leased_rows
+from underlay.loaders.tabular.header import Header, best_headers
+from underlay.loaders.tabular.headings import SEARCHED_ROWS, Grid
+from underlay.loaders.tabular.mapping import LEFT_OUT, house_names
 from underlay.loaders.tabular.table import TableBuilder
 from underlay.loaders.tabular.vocabulary import squeezed, tables_called
 from underlay.loaders.wording import listed
 
-_NAME_IT = "name it after its table, such as fibers, or say which with --format or a mapping file"
+_NO_TABLE = "it has no name or header of one of the tables"
 
 
 class TableReader:
     def __init__(self, options: ReadOptions) -> None:
         self._options = options
-        self._house = read_mapping(options.mapping) if options.mapping else HouseNames()
+        self.house = house_names(options)
 
-    def read(self, source: Source, insist: bool) -> Dataset | None:
-        """The tables in a file, or None if it is something else. With `insist`, that is an error instead."""
+    def read(self, source: Source, insist: bool, stray: bool = False) -> Dataset | None:
+        """The tables in a file, or only an account of why there are none. With `insist`, that is an error instead.
+
+        A file that is named like a table must be one, unless it is `stray`. None where it is not even text.
+        """
         if source.kind == "workbook":
             return self._read_workbook(source, insist)
-        tables = self._tables_for(source.stem)
-        # A stray file in a folder may be anything, but one that is named like a table must be one.
-        insist = insist or (bool(tables) and source.suffix in (".csv", ".tsv"))
-        if self._house.table(source.stem) == "":
-            return None
+        sheet = self._sheet(source.name, source.stem, PurePath(source.name).parent.name)
+        strict = source.suffix in (".csv", ".tsv") and not stray
+        sheet = replace(sheet, insist=insist or (bool(sheet.tables) and strict))
         try:
             text = source.text
         except InputError:
-            if insist or source.suffix in (".csv", ".tsv"):
+            if insist or strict:
                 raise
             return None
-        tries = {
-            separator: self._headers(delimited.first_rows(text, separator, 10 * SEARCHED_ROWS), tables)
-            for separator in delimited.separators(text)
-        }
-        separator = max(tries, key=lambda each: tries[each][0].fit if tries[each] else (False, 0))
-        header = self._choose(source.name, tries[separator], tables, insist)
-        if header is None:
-            if insist:
-                raise source.error(*_no_header(tables)) if text.strip() else source.error("is empty")
-            return None
-        rows = delimited.all_rows(text, separator, source.name)
-        _refuse_if_cut_short(source, rows[header.row :])
+        separator = max(delimited.separators(text), key=lambda each: self._fit(text, each, sheet.tables))
+        try:
+            rows = delimited.all_rows(text, separator, source.name)
+        except InputError:
+            if sheet.insist or choose(sheet, delimited.first_rows(text, separator, 10 * SEARCHED_ROWS), self.house):
+                raise
+            rows = [[line] for line in text.splitlines()]
         # Where cells are parted by semicolons, commas are usually the decimal mark, and 1.234 may be either.
-        return self._build(source.name, source.stem, header, rows, None if separator == ";" else ".")
+        part = self._read_rows(sheet, rows, None if separator == ";" else ".", source)
+        if part is None and sheet.insist:
+            raise source.error(*_no_header(sheet.tables)) if text.strip() else source.error("is empty")
+        return part or Dataset(account=[Entry("skipped", _NO_TABLE, source.name)], unread=[Unread(source.name, rows)])
 
-    def _read_workbook(self, source: Source, insist: bool) -> Dataset | None:
-        sheets = {title: rows for title, rows in source.sheets.items() if any(map(any, rows))}
-        parts, skipped = [], []
+    def _fit(self, text: str, separator: str, tables: list[str]) -> tuple[bool, int, int]:
+        rows = delimited.first_rows(text, separator, 10 * SEARCHED_ROWS)
+        headers = best_headers(rows, tables or TABLES, self.house)
+        return (*headers[0].fit, 0) if headers else (False, 0, max(map(len, rows[:1]), default=0))
+
+    def _read_workbook(self, source: Source, insist: bool) -> Dataset:
+        filled = [title for title, rows in source.sheets.items() if any(map(any, rows))]
+        parts, skipped, alone = [], [], len(filled) == 1
         refusals: list[Problem] = []
-        for title, rows in sheets.items():
-            place, alone = f"{source.name}, sheet {title}", len(sheets) == 1
-            tables = self._tables_for(title) or (self._tables_for(source.stem) if alone else [])
+        for title, rows in source.sheets.items():
+            place = f"{source.name}, sheet {title}"
+            sheet = self._sheet(place, title, source.stem)
+            if alone and not sheet.tables and (by_file := self._sheet(place, source.stem, "")).tables:
+                sheet = by_file
+            why = "it is empty" if title not in filled else LEFT_OUT if self.house.table(title) == "" else None
             try:
-                left_out = self._house.table(title) == ""
-                header = (
-                    None if left_out else self._choose(place, self._headers(rows, tables), tables, insist and alone)
-                )
-                if header:
-                    parts.append(self._build(place, title, header, rows, None))
-                elif tables and not left_out and (alone or title.casefold() in TABLES):
-                    raise InputError(Problem(_no_header(tables)[0], place, mend=_no_header(tables)[1]))
-                else:
-                    skipped.append(title)
+                part = None if why else self._read_rows(replace(sheet, insist=insist and alone), rows, None)
             except InputError as error:
                 refusals += error.problems
+                continue
+            if not (part or why) and sheet.tables and (alone or title.casefold() in TABLES):
+                cause, mend = _no_header(sheet.tables)
+                refusals.append(Problem(cause, place, mend=mend))
+            if part is None:
+                skipped += [title] if title in filled else []
+                unread = [] if why else [Unread(place, rows)]
+                part = Dataset(account=[Entry("skipped", why or _NO_TABLE, place)], unread=unread)
+            part.account = [replace(entry, file=source.name, sheet=title) for entry in part.account]
+            parts.append(part)
         if refusals:
             raise InputError(refusals)
-        if not parts:
-            return None
         whole = combined(parts)
-        if skipped:
+        if skipped and whole.tables:
             whole.notes.append(f"{source.name}: skipped sheets that hold no table: {listed(skipped, 10)}")
         return whole
 
-    def _build(self, place: str, name: str, header: Header, rows: Sequence[Sequence[Any]], mark: str | None) -> Dataset:
-        part = TableBuilder(place, header, self._options.decimal, mark).build(rows)
-        if squeezed(name) != squeezed(header.table):
-            part.notes.insert(0, f"{place}: read as {header.table}")
+    def _read_rows(self, sheet: Sheet, rows: Grid, mark: str | None, text: Source | None = None) -> Dataset | None:
+        if rows and [as_text(cell) for cell in rows[0]] == list(doubts.HEADER):
+            found = doubts.from_cells([[as_text(cell) or "" for cell in row] for row in rows[1:]], sheet.place)
+            return Dataset(doubts=list(found), account=[Entry("used", "as doubts", sheet.place)])
+        circuits, leased = leased_rows(sheet, rows, self.house) or (None, None)
+        header = circuits if circuits and leased is None else choose(sheet, rows, self.house)
+        if header is None:
+            return None
+        if text:
+            _refuse_if_cut_short(text, rows[header.row :])
+        if not circuits or leased is None:
+            return self._build(sheet, header, rows, mark, circuits is not None)
+        # The other table's rows are blanked, so that each keeps its number.
+        ours = [() if at in leased else row for at, row in enumerate(rows)]
+        theirs = [row if at in leased or at <= circuits.row else () for at, row in enumerate(rows)]
+        parts = [self._build(sheet, circuits, theirs, mark, True)]
+        if any(map(any, ours[circuits.row + 1 :])):
+            parts.append(self._build(sheet, best_headers(rows, ["fibers"], self.house)[0], ours, mark, False))
+        return combined(parts)
+
+    def _build(self, sheet: Sheet, header: Header, rows: Grid, mark: str | None, circuits: bool) -> Dataset:
+        part = TableBuilder(sheet.place, header, self.house, self._options.decimal, mark).build(rows, circuits)
+        what = "leased circuits" if circuits else header.table
+        part.account.insert(0, Entry("used", f"as {what}", sheet.place))
+        if squeezed(sheet.name) != squeezed(what):
+            part.notes.insert(0, f"{sheet.place}: read as {what}")
         return part
 
-    def _tables_for(self, name: str) -> list[str]:
-        chosen = self._options.format if self._options.format in TABLES else self._house.table(name)
-        return [chosen] if chosen else tables_called(name)
-
-    def _headers(self, rows: Sequence[Sequence[Any]], tables: list[str]) -> list[Header]:
-        return best_headers(rows, tables or TABLES, self._house)
-
-    def _choose(self, place: str, headers: list[Header], tables: list[str], insist: bool) -> Header | None:
-        """By its name if that says anything, else by columns that only one table has."""
-        if not headers:
-            return None
-        best = headers[0]
-        if tables:
-            return best if best.has_key or len(best.known) > 1 or (insist and best.sureness >= 0) else None
-        telling = len(best.known) > 2 or (best.complete and TABLES[best.table].kind is None)
-        if not (telling or (insist and best.has_key)):
-            return None
-        equal = [each.table for each in headers if each.claim == best.claim]
-        if len(equal) > 1 and not (equal == ["nodes", "supply_nodes"] and "lat" in best.columns):
-            raise InputError(Problem(f"is ambiguous: its columns fit {listed(equal, 9)}", place, mend=_NAME_IT))
-        return best
+    def _sheet(self, place: str, name: str, around: str) -> Sheet:
+        told = self._options.format if self._options.format in TABLES else self.house.table(name)
+        return Sheet(place, name, [told] if told else tables_called(name), around, told=bool(told))
 
 
 def _no_header(tables: list[str]) -> tuple[str, str]:
@@ -117,7 +132,7 @@ def _no_header(tables: list[str]) -> tuple[str, str]:
     return f"has no header of {tables[0]}", f"add a row that names {listed(required)}, or give a mapping file"
 
 
-def _refuse_if_cut_short(source: Source, rows: list[list[str]]) -> None:
+def _refuse_if_cut_short(source: Source, rows: Grid) -> None:
     """A last line that lacks both its line end and cells that every other line has."""
     *whole, last = [row for row in rows if row]
     if len(whole) > 1 and not source.text.endswith(("\n", "\r")) and len(last) < min(map(len, whole)) and any(last):

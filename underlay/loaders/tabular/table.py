@@ -1,21 +1,37 @@
 """The rows under a header, as one of Underlay's tables."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cache, partial
+from pathlib import PurePath
 from typing import Any
 
 import pandas as pd
 
+from underlay.loaders.account import Entry, Use
 from underlay.loaders.checks.cells import as_text
-from underlay.loaders.checks.references import PLACEHOLDERS
-from underlay.loaders.dataset import DECLARES_GROUP, FILE, ROW, Dataset
+from underlay.loaders.dataset import (
+    CIRCUIT,
+    DECLARES_GROUP,
+    FILE,
+    HEADING,
+    NO_KIND,
+    PLACE,
+    ROW,
+    Dataset,
+    Unexplained,
+    combined,
+)
 from underlay.loaders.problems import InputError, Problem
-from underlay.loaders.schema import TABLES
-from underlay.loaders.tabular.body import read_body
+from underlay.loaders.roles import SEARCHED, Role, role_of
+from underlay.loaders.schema import ROUTE_SEPARATOR, TABLES
+from underlay.loaders.status import status_of
+from underlay.loaders.tabular import risks
+from underlay.loaders.tabular.body import Body, read_body
 from underlay.loaders.tabular.header import Header
+from underlay.loaders.tabular.headings import Grid
+from underlay.loaders.tabular.mapping import LEFT_OUT, HouseNames
 from underlay.loaders.tabular.numbers import NumberError, decimal_mark, number
 from underlay.loaders.tabular.vocabulary import (
     AVAILABILITY,
@@ -30,11 +46,16 @@ from underlay.loaders.tabular.vocabulary import (
 from underlay.loaders.wording import counted, listed, nearest
 from underlay.loaders.workbook import Percentage
 
+_FLAGS = ("active", "isactive", "inservice", "live", "operational", "enabled", "inuse")
+"""Headings that give a status if their cells say yes and no, and not if they give a date."""
+_SECTION = "listed under"
+
 
 @dataclass
 class TableBuilder:
     file: str
     header: Header
+    house: HouseNames
     mark: str | None = None
     """The decimal mark, if the user gave one."""
     usual_mark: str | None = "."
@@ -43,25 +64,99 @@ class TableBuilder:
     columns: dict[str, list[Any]] = field(default_factory=dict)
     row_numbers: list[int] = field(default_factory=list)
 
-    def build(self, rows: Sequence[Sequence[Any]]) -> Dataset:
+    def build(self, rows: Grid, circuits: bool = False) -> Dataset:
         self._check_header()
         body = read_body(self.file, self.header, rows, self.result)
         self.header, self.row_numbers, cells = body.header, body.row_numbers, body.cells
         header = self.header
+        roles = self._roles(cells)
+        listing = {at: role for at, role in roles.items() if role.use in ("risk", "members")}
+        if carried := risks.carry_down(body, listing):
+            self._note(f"filled in {counted(carried, 'row')} from the row above")
         numeric = {at: meaning.column for at, meaning in header.known.items() if self._is_numeric(meaning.column)}
         mark = self.mark or decimal_mark(((name, cells[at]) for at, name in numeric.items()), self.usual_mark)
         for at, name in enumerate(header.cells):
             if at in numeric:
                 self.columns[numeric[at]] = self._numbers(at, cells[at], mark)
-            elif at in header.known:
+            elif at in header.known and at not in listing:
                 self.columns[header.known[at].column] = cells[at]
-            elif at not in header.left_out:
-                self._add_own(name, at, cells[at])
+            elif at in roles and at not in header.known:
+                self._add_own(name, at, cells[at], roles[at])
         self._note_names(cells)
+        self._account(roles)
+        self._add_sections(body.sections)
         self._derive_probability()
-        self._derive_members()
-        self.result.tables[header.table] = self._frame(self.columns, self.row_numbers)
+        self._derive_columns(roles, cells)
+        if circuits:
+            self.columns[CIRCUIT] = ["yes"] * len(self.row_numbers)
+        self._add_tables(body, listing)
         return self.result
+
+    def _roles(self, cells: list[list[Any]]) -> dict[int, Role]:
+        """Of the columns that list groups or members, and of those that are none of the table's."""
+        header, roles = self.header, {}
+        for at, name in enumerate(header.cells):
+            if at in header.known:
+                if (column := header.known[at].column) in (GROUPS, MEMBERS):
+                    roles[at] = Role("risk", "srlg") if column == GROUPS else Role("members")
+            elif at == header.stand_in_id:
+                roles[at] = Role("ordinary")
+            elif at not in header.left_out:
+                roles[at] = self.house.role(header.table, name)
+                flag = squeezed(name) in _FLAGS and self.house.column(header.table, name) is None
+                if flag and TABLES[header.table].column("status") and all(map(status_of, map(as_text, set(cells[at])))):
+                    roles[at] = Role("status")
+        return roles
+
+    def _account(self, roles: dict[int, Role]) -> None:
+        header = self.header
+        for at, name in enumerate(header.cells):
+            use: Use = "used"
+            if at in header.left_out:
+                use, detail = ("used", "as the rest of a long text") if "(continued " in name else ("skipped", LEFT_OUT)
+            elif at == header.stand_in_id:
+                detail = "as id"
+            elif at in roles:
+                use, detail = roles[at].accounted(header.table)
+            else:
+                detail = f"as {header.known[at].column}"
+            if name:
+                self.result.account.append(Entry(use, detail, self.file, column=name))
+
+    def _add_sections(self, sections: list[str | None]) -> None:
+        """A section may be a region, or a duct with its fibers below it."""
+        if sections and self.header.table == "risk_members":
+            self.columns["group"] = [own or above for own, above in zip(self.columns["group"], sections, strict=True)]
+        elif sections and _SECTION not in self.columns:
+            self._add_own(_SECTION, None, sections, self.house.role(self.header.table, _SECTION))
+
+    def _derive_columns(self, roles: dict[int, Role], cells: list[list[Any]]) -> None:
+        """Our columns from the headings that stand for them, which stay as properties too."""
+        for at, role in roles.items():
+            if role.use in ("status", "diverse_from") and not (
+                self.header.exported and role.use in self.header.columns
+            ):
+                pairs = zip(self.columns.get(role.use, cells[at]), cells[at], strict=True)
+                self.columns[role.use] = [_either(role.use, as_text(one), as_text(other)) for one, other in pairs]
+        if self.header.table == "nodes" and not self.header.exported:
+            place = place_column(self.header, roles, PurePath(self.file).name)
+            if place is not None and (place not in self.header.known or self.header.known[place].column != "id"):
+                self.columns[PLACE] = cells[place]
+
+    def _add_tables(self, body: Body, listing: dict[int, Role]) -> None:
+        table, size = self.header.table, len(self.row_numbers)
+        members = pd.DataFrame(risks.memberships(body, listing, self.columns), dtype=object).assign(**{FILE: self.file})
+        named = [self.header.cells[at] for at, meaning in self.header.known.items() if meaning.column == "group"]
+        kind = risks.group_kind(body) if table.startswith("risk_") else NO_KIND
+        if named and not self.header.exported:
+            self.columns[DECLARES_GROUP], self.columns[HEADING] = [kind] * size, named * size
+        elif table == "risk_groups" and kind != NO_KIND:
+            self.columns.setdefault("kind", [kind] * size)
+        frame = self._frame(self.columns, self.row_numbers)
+        if repeats := risks.repeated_rows(body, listing, self.columns.get("id", [])):
+            frame = frame.drop(index=list(repeats)).reset_index(drop=True)
+        parts = [Dataset({table: frame}), *([Dataset({"risk_members": members})] if len(members) else [])]
+        self.result.tables = combined(parts).tables
 
     def _frame(self, columns: dict[str, list[Any]], rows: list[int]) -> pd.DataFrame:
         return pd.DataFrame({**columns, FILE: [self.file] * len(rows), ROW: rows}, dtype=object)
@@ -112,24 +207,33 @@ class TableBuilder:
                 self._note(f"read {counted(len(percentages), 'value')} of {self.header.cells[at]} as percentages")
         return values
 
-    def _add_own(self, name: str, at: int, cells: list[Any]) -> None:
-        if not name:
-            if filled := sum(as_text(cell) is not None for cell in cells):
-                self._note(f"skipped column {at + 1}, which has {counted(filled, 'value')} but no name")
-            return
-        if self.header.cells.index(name) != at:
-            self._report(self.header.row + 1, name, None, "is in the header twice", "rename one")
-            return
+    def _add_own(self, name: str, at: int | None, cells: list[Any], role: Role) -> None:
+        if at is not None and (not name or self.header.cells.index(name) != at):
+            if name and role.use not in ("risk", "members"):
+                self._report(self.header.row + 1, name, None, "is in the header twice", "rename one")
+            if not any(map(as_text, cells)):
+                return
+            if not name:  # it may run on from the column before it
+                role = self.house.role(self.header.table, f"column {at + 1}")
+                self.result.account.append(
+                    Entry(*role.accounted(self.header.table), self.file, None, f"column {at + 1}")
+                )
+                self._note(f"column {at + 1} has values but no name")
+            name = f"{name or 'column'} {at + 1}"
         if TABLES[self.header.table].column(name) or name in self.header.columns:
             name = f"{name}_original"  # a mapping gave its meaning to another column
         self.columns[name] = cells
+        if role.use in SEARCHED:
+            self.result.unexplained.append(Unexplained(self.header.table, name, self.file, role.use))
+        if role.use not in ("unknown", "ordinary") or self.house.gives_role(self.header.table, name):
+            return
         absent = {
             spelling: column
             for spelling, ranks in column_names(self.header.table).items()
             for column, rank in ranks.items()
-            if column not in self.header.columns and (rank == 0 or len(spelling) > 5)
+            if column not in self.header.columns and (rank == 0 or (rank < 3 and len(spelling) > 5))
         }
-        if len(name) > 2 and (guess := nearest(squeezed(name), absent, 0.75)):
+        if len(name) > 2 and (guess := nearest(squeezed(name), absent, 0.75 if role.use == "unknown" else 0.85)):
             warning = f"column {name!r} looks like a misspelt {absent[guess]!r}; it is kept as a property of its own"
             self.result.warnings.append(f"{self.file}: {warning}")
 
@@ -180,29 +284,27 @@ class TableBuilder:
         if overruled:
             self._note(f"kept the given {target} in {counted(overruled, 'row')} where {origin} imply another")
 
-    def _derive_members(self) -> None:
-        """A list of groups on a thing, or of members on a group, becomes rows of risk_members. `merge` splits lists."""
-        name = MEMBERS if self.header.table == "risk_groups" else GROUPS
-        if name not in self.header.columns:
-            return
-        ids = self.columns.get("id", [None] * len(self.row_numbers))
-        found = [
-            (row, id_, cell)
-            for row, id_, cell in zip(
-                self.row_numbers, map(as_text, ids), map(as_text, self.columns.pop(name)), strict=True
-            )
-            if id_ and cell and cell.casefold() not in PLACEHOLDERS
-        ]
-        for row, _, cell in found:
-            if re.fullmatch(r"#(N/A|[A-Z/0]+[!?])", cell):
-                self._report(row, name, cell, "is a spreadsheet error", "mend the formula")
-        rows, ids, lists = [each[0] for each in found], [each[1] for each in found], [each[2] for each in found]
-        if name == MEMBERS:
-            columns = {"group": ids, "member": lists}
-        else:
-            kind = TABLES[self.header.table].kind
-            columns = {"group": lists, "member": [f"{kind}:{id_}" for id_ in ids], DECLARES_GROUP: ["yes"] * len(ids)}
-        self.result.tables["risk_members"] = self._frame(columns, rows)
+
+def _either(column: str, one: str | None, other: str | None) -> str | None:
+    if column == "status":
+        return one if one and status_of(one) != "active" else other if status_of(other) != "active" else one or other
+    return ROUTE_SEPARATOR.join(dict.fromkeys(filter(None, (one, other)))) or None
+
+
+def place_column(header: Header, roles: dict[int, Role], name: str) -> int | None:
+    """The column that says where equipment stands. In a list of sites, a Location is as likely their town."""
+    known = {meaning.column: at for at, meaning in header.known.items()}
+    key = header.cells[known.get("id", header.stand_in_id or 0)]
+    if role_of("nodes", key).use == "place":
+        return None
+    if "site" in known:
+        # In our own spelling the sites are listed too, and one that is not is a slip of the pen.
+        return None if (key, header.cells[known["site"]]) == ("id", "site") else known["site"]
+    if re.search(r"(?i)sites|locations|pops\b", name.rpartition(", sheet ")[2]):
+        return None
+    places = [at for at, role in roles.items() if role.use == "place"]
+    places += [at for at in [known.get("name")] if at is not None and role_of("nodes", header.cells[at]).use == "place"]
+    return min(places, key=lambda at: ("site" not in header.cells[at].casefold(), at), default=None)
 
 
 def _unavailability(availability: float | None, mtbf: float | None, mttr: float | None) -> float | None:

@@ -40,6 +40,7 @@ _FAILURE = {
 _IN_GROUPS = {GROUPS: "srlgs srlgid srlgids srg srgs riskgroup riskgroups sharedriskgroup sharedriskgroups"}
 _KIND = {"kind": "type category"}
 _GROUP = "groupid riskgroup riskgroupid srlg srlgid srg"
+_CIRCUIT = "cid circuitref circuitreference circuitno circuitnumber circuitname cktid cctid serviceid"
 _ROUTE = "route path hops links fibers fiberroute fiberpath routing"
 _COLUMN_NAMES: dict[str, dict[str, str]] = {
     "nodes": {
@@ -59,11 +60,13 @@ _COLUMN_NAMES: dict[str, dict[str, str]] = {
         **_IN_GROUPS,
     },
     "lightpaths": {
-        "id": "lightpathid lightpath identifier / linkid link circuitid circuit",
+        "id": f"lightpathid lightpath identifier / linkid link circuitid circuit / {_CIRCUIT}",
         **_ENDS,
         "route": _ROUTE,
         "layer": "layername",
-        "capacity_gbps": "capacity / bandwidth rate speed",
+        "capacity_gbps": "capacity / bandwidth rate speed / bw commitrate cir portspeed",
+        "provider": "providername carrier carriername serviceprovider lessor leasedfrom / telco isp",
+        "diverse_from": "diverseto diversewith",
         **_IN_GROUPS,
     },
     "risk_groups": {
@@ -72,6 +75,7 @@ _COLUMN_NAMES: dict[str, dict[str, str]] = {
         "probability": "prob eventprobability failureprobability",
         **{name: _FAILURE[name] for name in (AVAILABILITY, MTBF, MTTR)},
         MEMBERS: "member fibers links",
+        "parent": "parentgroup parentid parentsrlg",
     },
     "risk_members": {
         "group": f"{_GROUP} / risk riskid duct ductid",
@@ -105,6 +109,7 @@ _COLUMN_NAMES: dict[str, dict[str, str]] = {
         "protection": "protectionroute protectionpath protect protectroute protectpath protectingpath protection1"
         " backuproute backuppath secondaryroute secondarypath / backup secondary standby",
         "bandwidth_gbps": "bandwidth bw / capacity rate speed",
+        "diverse_from": "diverseto diversewith",
         "availability_target": "targetavailability availabilitysla slaavailability / availability sla",
     },
 }
@@ -112,8 +117,12 @@ _COLUMN_NAMES: dict[str, dict[str, str]] = {
 _LENGTH = {"km": 1, "kms": 1, "kilometres": 1, "kilometers": 1, "m": 1e-3, "metres": 1e-3, "meters": 1e-3}
 _LENGTH |= {"mi": 1.609344, "miles": 1.609344, "ft": 0.0003048, "feet": 0.0003048}
 _RATE = {
-    f"{prefix}{unit}": 1000.0**power for power, prefix in enumerate("kmgt", -2) for unit in ("", "bps", "bs", "bits")
+    f"{prefix}{unit}": 1000.0**power
+    for power, prefix in enumerate("kmgt", -2)
+    for unit in ("", "b", "bps", "bs", "bit", "bits", "bitps", "bsec", "bitsec")
 }
+_RATE |= dict.fromkeys(("ge", "gbe", "gig", "gigs", "gige", "gigabit", "gigabits"), 1.0)
+_RATE |= dict.fromkeys(("meg", "megs", "megabit", "megabits"), 1e-3)
 _POWER = {"kw": 1e-3, "mw": 1, "gw": 1e3}
 _SHARE = {"percent": 0.01, "pct": 0.01}
 _TIME = {"h": 1, "hr": 1, "hrs": 1, "hour": 1, "hours": 1, "min": 1 / 60, "minutes": 1 / 60, "d": 24, "day": 24}

@@ -1,0 +1,183 @@
+"""Signs of a shared risk in columns that are kept as plain properties."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from underlay.loaders.checks.mentions import Mentions
+from underlay.loaders.checks.places import far_apart
+from underlay.loaders.checks.rows import Rows
+from underlay.loaders.dataset import FILE, ROW, Unexplained
+from underlay.loaders.doubts import Doubt
+from underlay.loaders.names import is_not_known, is_nothing, name_key, plain
+from underlay.loaders.roles import RISK_KINDS
+from underlay.loaders.schema import ROUTE_SEPARATOR
+from underlay.loaders.wording import listed
+
+_RISKS = "|".join(RISK_KINDS)
+_CODE = re.compile(r"(?=.*\d)[\w#./ -]{1,24}")
+_MEASURE = re.compile(
+    r"[-+]?\d+[.,]\d+(e[-+]?\d+)?|\d{1,4}([./-])\d\d?\2\d{1,4}"
+    r"|(19|20)\d\d([-/ ]?(q?\d\d?))?|(q\d|fy|\d\d?/) ?(19|20)?\d\d"
+    r"|(\d+ ?x ?)?[\d.,]+ ?(k?m|mm|nm|dbm?|[kmgt](b|bps|bit|bit/s|b/s|hz|e|be|ige)?|f|fo|ct|k?[vw]|h|ms|cores?|fib\w+)"
+    r"|(g|itu-t g)\.? ?\d{3}\S*|(oc|stm|sts|otu|odu|os|om|ipv|v|smf)[- ]?\d[\w.]*"
+)
+_USUAL_COUNTS = {
+    0,
+    1,
+    2,
+    4,
+    6,
+    8,
+    10,
+    12,
+    16,
+    24,
+    32,
+    36,
+    40,
+    48,
+    60,
+    64,
+    72,
+    96,
+    100,
+    144,
+    192,
+    216,
+    288,
+    400,
+    432,
+    864,
+}
+_NUMBERING = re.compile(r"(id|no|nr|num|number|nummer|ref|code|#)\W*$", re.IGNORECASE)
+_MARK = re.compile(r"x|y|yes|true|1|\u2713|\u2714")
+_STRUCTURE = re.compile(r"bridge|tunnel|viaduct|crossing|trench|duct\b|conduit|brucke|trasse|kanal|graben")
+_NAMED_RISK = re.compile(
+    r"(?i:\b(?:duct|conduit|trench|bridge|tunnel|srlg|manhole|pole line))"
+    r" #?[A-Za-z-]{0,4}\d[\w-]*(?<![a-z])(?! ?(?:k?m|mm)\b)"
+    r"|(?:\b[A-Z][a-z]+ )+(?i:bridge|tunnel|viaduct)\b"
+)
+_SHARING = re.compile(rf"\b(same|shar\w+|common|together|alongside|parallel|co-?located|(?:{_RISKS})s?)\b", re.I)
+_SHARED_RISK = re.compile(rf"(?<!not )(?<!no )\b(same|shar\w+|common) (\w+ ){{0,2}}({_RISKS}|route|path|entry|poles?)")
+_MOST_VALUES = 200
+"""Past this, a column gets one doubt instead of one a value."""
+
+Shared = dict[str, tuple[str, list[int]]]
+"""By a value's key, its first spelling and the rows that have it."""
+
+
+def suspect_columns(tables: Mapping[str, Rows], columns: Sequence[Unexplained], mentions: Mentions) -> Iterator[Doubt]:
+    """Stored values count too, since a grouping may run across two regions that are loaded on different days."""
+    files = defaultdict(list)
+    for table, name, file, use in columns:
+        if name in tables[table].columns:
+            files[table, name, use].append(file)
+    for (table, name, use), given in files.items():
+        column = _Column(tables[table], name, given, mentions)
+        if table == "risk_groups":
+            yield from column.listings()
+        elif tables[table].table.kind:
+            yield from column.remarks() if use == "remark" else column.groupings(use)
+
+
+def _judged(rows: Rows) -> set[int] | None:
+    """What two services share matters only if they are to be diverse from each other. None for any other table."""
+    if rows.table.kind != "service":
+        return None
+    partners = {partner for cell in rows["diverse_from"] if cell for partner in cell.split(ROUTE_SEPARATOR)}
+    paired = zip(rows["diverse_from"], rows["protection_group"], strict=True)
+    return {at for at, cells in enumerate(paired) if any(cells) or (partners and rows.reference(at) in partners)}
+
+
+class _Column:
+    def __init__(self, rows: Rows, name: str, files: list[str], mentions: Mentions) -> None:
+        self._rows, self._name, self._files, self._mentions = rows, name, files, mentions
+        self._values: dict[str, list[int]] = defaultdict(list)
+        # Regions do not all spell a heading alike.
+        judged = _judged(rows)
+        for other in [other for other in rows.columns if name_key(other) == name_key(name)]:
+            for at, cell in enumerate(rows[other]):
+                if type(cell) is str and (judged is None or at in judged):
+                    self._values[cell].append(at)
+
+    def groupings(self, use: str) -> Iterator[Doubt]:
+        shared: Shared = {}
+        for cell, rows in self._values.items():
+            for value in map(str.strip, re.split("[|,;]", cell) if use != "place" else [cell]):
+                if value and not is_nothing(value) and not is_not_known(value):
+                    shared.setdefault(name_key(value), (value, []))[1].extend(rows)
+        if use == "unknown" and not self._names_things(shared):
+            return
+        found = []
+        for key, (value, rows) in shared.items():
+            members = self._mentions.members(self._name if _MARK.fullmatch(key) else value)
+            rows = [at for at in rows if use != "place" or not self._rows["site"][at]]
+            about = list(dict.fromkeys([*map(self._rows.reference, rows), *members]))
+            if rows and len(about) > max(1, len(members)) and not (use == "place" and far_apart(self._rows, rows)):
+                found.append((value, rows, about))
+        if len(found) > _MOST_VALUES:
+            found = [(*found[0][:2], [thing for *_, about in found for thing in about])]
+        for value, rows, about in found:
+            cause = f"{self._name!r} is not understood, and its value {value[:120]!r} may be a shared risk"
+            yield self._doubt(rows, value, cause, about)
+
+    def _names_things(self, shared: Shared) -> bool:
+        """Whether the values look like codes that group some of the rows, and not like counts, dates or sorts."""
+        values = [plain(value) for value, _ in shared.values()]
+        if all(map(_MARK.fullmatch, values)):  # a column for each duct, with a cross for each of its fibers
+            return bool(self._mentions.members(self._name) or re.fullmatch(r"[A-Za-z]{1,4}[ -]?\d+", self._name))
+        if any(_STRUCTURE.search(value) and re.search(r"\w \w|\d|\w{9}", value) for value in values):
+            return True
+        if len(values) == 1 and 3 < self._rows.size == sum(map(len, self._values.values())):
+            return False
+        if all(value.isdecimal() and len(value) < 20 for value in values):
+            amounts = all(int(value) in _USUAL_COUNTS or _MEASURE.fullmatch(value) for value in values)
+            return bool(_NUMBERING.search(self._name)) or not amounts
+        codes = [value for value in values if _CODE.fullmatch(value) and not _MEASURE.fullmatch(value)]
+        codes = [value for value in codes if not value.lstrip("-").isdecimal()]
+        return 2 * len(codes) >= len(values) or any(self._mentions.members(value) for value in codes)
+
+    def remarks(self) -> Iterator[Doubt]:
+        """Such as "same duct as F3", or "over Mill Bridge" in two rows."""
+        named: Shared = {}
+        for cell, rows in self._values.items():
+            if not _SHARING.search(cell) or re.search(r"(?i)\b(diverse|separate|not? (the )?(same|shar))", cell):
+                continue
+            things = list(map(self._rows.reference, rows))
+            others = [each for each in self._mentions.in_text(cell) if each not in things]
+            if others or _SHARED_RISK.search(cell.casefold()):
+                cause = f"a remark speaks of a shared risk that is not on record: {cell[:120]!r}"
+                if not (others and self._mentions.in_one_group(things + others)):
+                    yield self._doubt(rows, cell, cause, things + others, may_be_one=bool(others))
+                continue
+            for risk in _NAMED_RISK.findall(cell):
+                risk = re.sub(r"^((Over|Via|Cross\w*|On|Under|Through|The|Uses) )+", "", risk)
+                named.setdefault(name_key(risk), (risk, []))[1].extend(rows)
+        for risk, rows in named.values():
+            members = self._mentions.members(risk) or self._mentions.members(risk.split()[-1])
+            about = list(dict.fromkeys([*map(self._rows.reference, rows), *members]))
+            if " " in risk and len(about) > 1 and not self._mentions.in_one_group(about):
+                yield self._doubt(rows, risk, f"remarks name {risk!r}, which is not on record as their risk", about)
+
+    def listings(self) -> Iterator[Doubt]:
+        """Links that a group's row lists under a heading that is not understood."""
+        for cell, rows in self._values.items():
+            links = [] if cell.isdecimal() else self._mentions.in_text(cell)
+            for at in rows if links else ():
+                members = self._mentions.members(self._rows["id"][at])
+                if not set(members).issuperset(links):
+                    cause = f"{self._name!r} is not understood, and may list members of {self._rows['id'][at]}"
+                    yield self._doubt([at], cell, cause, [*links, *members], means="members")
+
+    def _doubt(
+        self, rows: list[int], value: str, cause: str, about: list[str], may_be_one: bool = True, means: str = "srlg"
+    ) -> Doubt:
+        at = next((at for at in rows if self._rows[FILE][at] in self._files), None)
+        choices = listed([f'"{self._name}" = "{word}"' for word in (means, "property")], last="or")
+        settle = f"load it with a --mapping that says {choices}"
+        doubt = Doubt(
+            "unknown-column", cause, settle, tuple(about), may_be_one, self._files[0], None, self._name, value[:120]
+        )
+        return doubt if at is None else replace(doubt, file=self._rows[FILE][at], row=self._rows[ROW][at])
