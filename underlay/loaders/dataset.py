@@ -2,13 +2,17 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
 from underlay.loaders.account import Entry
 from underlay.loaders.doubts import Doubt
 from underlay.loaders.problems import Problem
+from underlay.loaders.source import ReadOptions
+
+if TYPE_CHECKING:
+    from underlay.loaders.formats.maps.drawing import Drawing
 
 Tables = dict[str, pd.DataFrame]
 
@@ -64,6 +68,11 @@ class Dataset:
     account: list[Entry] = field(default_factory=list)
     unexplained: list[Unexplained] = field(default_factory=list)
     unread: list[Unread] = field(default_factory=list)
+    drawings: list["Drawing"] = field(default_factory=list)
+    """Maps as they are drawn, of which `merge` makes rows."""
+    options: ReadOptions = field(default_factory=ReadOptions)
+    origins: dict[str, str] = field(default_factory=dict)
+    """By file, what its rows get as `loaded_from`."""
 
 
 def from_rows(rows: Mapping[str, Iterable[Mapping[str, Any]]]) -> Dataset:
@@ -83,6 +92,7 @@ def combined(parts: Sequence[Dataset]) -> Dataset:
         whole.account += part.account
         whole.unexplained += part.unexplained
         whole.unread += part.unread
+        whole.drawings += part.drawings
         for name, frame in part.tables.items():
             frames.setdefault(name, []).append(frame)
     for name, pieces in frames.items():

@@ -21,6 +21,7 @@ from underlay.loaders.checks.standing import doubts_of
 from underlay.loaders.checks.suspects import suspect_columns
 from underlay.loaders.checks.walks import Links
 from underlay.loaders.dataset import Dataset, Tables
+from underlay.loaders.joining import joined
 from underlay.loaders.problems import InputError, Problem
 from underlay.loaders.schema import SOURCE, TABLES, Column, Table
 from underlay.loaders.wording import counted, listed
@@ -43,6 +44,7 @@ def merge(
 
     Raises InputError with every problem, those that `incoming` came with too.
     """
+    current, incoming = joined({} if replace else current, incoming, prune)
     log = Dataset(problems=list(incoming.problems))
     log.problems += [Problem(f"{name!r} is not one of the tables") for name in incoming.tables if name not in TABLES]
     stored = {name: Rows.of(table, None if replace else current.get(name)) for name, table in TABLES.items()}
@@ -69,7 +71,7 @@ def merge(
         new[name] = _resolved(new[name], directory, log)
         result[name] = _resolved(_without_orphans(laid_over(name), directory, log), directory, log)
     _check_whole(result, directory, log)
-    check_geometry(result["fibers"], stored["fibers"], log)
+    check_geometry(result["fibers"], stored["fibers"], log, result["nodes"])
     if log.problems:
         raise InputError(_in_order(log.problems))
     check_positions(result["nodes"], result["fibers"], log)

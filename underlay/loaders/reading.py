@@ -90,6 +90,7 @@ class _Load:
         if self.refusals:
             raise InputError(self.refusals + [problem for part in self.parts for problem in part.problems])
         whole = combined(self.parts)
+        whole.options, whole.origins = self.options, self.origins
         whole.notes[:0] = [note for source in self.opened for note in source.notes]
         unread_tables = [name for name in self.skipped if name.lower().endswith(_TABLE_SUFFIXES)]
         if unread_tables:

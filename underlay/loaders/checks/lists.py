@@ -35,7 +35,13 @@ def spread_lists(relationships: Rows, directory: Directory, log: Dataset) -> Row
     """One row for each thing that a cell lists."""
     for column in relationships.table.columns[:2]:
         relationships = relationships.spread(column.name, partial(_parts, relationships, column, directory, log))
+        if column.name == "member" and directory.lines:
+            relationships = relationships.spread(column.name, partial(_with_pieces, column, directory))
     return relationships
+
+
+def _with_pieces(column: Column, directory: Directory, _: int, text: str) -> list[str]:
+    return directory.lines.members(directory.candidates(text, column.refers_to)) or [text]
 
 
 def _parts(rows: Rows, column: Column, directory: Directory, log: Dataset, at: int, text: str) -> list[str]:

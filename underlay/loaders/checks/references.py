@@ -6,6 +6,7 @@ from functools import cached_property
 
 from underlay.loaders.checks.rows import INVALID, Rows
 from underlay.loaders.dataset import Dataset
+from underlay.loaders.joining.line_names import Lines
 from underlay.loaders.schema import TABLE_OF_KIND, Column
 from underlay.loaders.wording import listed, nearest
 
@@ -21,6 +22,7 @@ class Directory:
     def __init__(self, tables: Mapping[str, Rows]) -> None:
         self._rows = {kind: tables[table.name] for kind, table in TABLE_OF_KIND.items()}
         self.ids = {kind: set(rows["id"]) for kind, rows in self._rows.items()}
+        self.lines = Lines(tables["fibers"].columns, tables["nodes"].columns)
         self._folded: dict[str, dict[str, list[str]]] = {}
         self._suggested: dict[tuple[str, tuple[str, ...]], str | None] = {}
 
@@ -68,6 +70,8 @@ class Directory:
         if colon and kind in kinds and rest in self.ids[kind]:
             return [f"{kind}:{rest}"]
         by_id = [f"{each}:{text}" for each in kinds if text in self.ids[each]]
+        if not by_id and "fiber" in kinds:
+            by_id = self.lines.pieces(rest if colon and kind == "fiber" else text)
         by_name = by_id or [found for each in kinds for found in self._named.get((each, text), ())]
         return by_name or (self._named.get((kind, rest), []) if kind in kinds else [])
 

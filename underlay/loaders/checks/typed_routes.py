@@ -8,6 +8,7 @@ from itertools import pairwise, product
 
 from underlay.loaders.checks.references import Directory
 from underlay.loaders.checks.walks import Links
+from underlay.loaders.joining.line_names import walks_along
 from underlay.loaders.schema import ROUTE_SEPARATOR
 from underlay.loaders.wording import listed
 
@@ -103,12 +104,24 @@ class RouteReader:
         options = [[link for link in fits if layer[link] not in barred] or fits for fits in options]
         if all(len(fits) == 1 for fits in options):
             return [fits[0] for fits in options]
+        if all(len(fits) == 1 or self.directory.lines.is_one(fits) for fits in options):
+            return self._along_lines(ROUTE_SEPARATOR.join(words), options, a, z)
         if math.prod(map(len, options)) <= _MOST_READINGS:
             walks = [hops for hops in product(*options) if self._walks(hops, a, z)]
             if len(walks) == 1:
                 return walks[0]
         unclear = [word for word, fits in zip(words, options, strict=True) if len(fits) > 1]
         raise RouteError(*((word, *self.directory.fault(word, LINK_KINDS)) for word in unclear))
+
+    def _along_lines(self, text: str, lines: list[list[str]], a: str, z: str) -> list[str]:
+        """A line that is cut into several fibers stands for those of them that the route needs."""
+        found = walks_along(lines, self.links.sites, self.links.site_of[a], self.links.site_of[z])
+        if not found:
+            raise RouteError((text, f"is a broken route: its lines do not lead from {a} to {z}", "list every line"))
+        if len(found) > 1:
+            cause = f"is ambiguous: its lines lead from {a} to {z} in several ways"
+            raise RouteError((text, cause, f"write its nodes, or its fibers, as in {ROUTE_SEPARATOR.join(found[0])}"))
+        return found[0]
 
     def _along_nodes(
         self, text: str, words: list[str], options: list[list[str]], a: str, z: str, barred: Collection[str]
