@@ -79,6 +79,7 @@ _ORDINARY = _words(
     " frequency wavelength channel dispersion pmd voltage kv weight metric source layer network phase deployment"
     " style stroke icon fiber pair tube connector warranty expiry renewal billing service slug typ baujahr hersteller"
     " result value unit brand grade criticality elevation altitude population distance delay license licence"
+    " folder fid objectid gid globalid shape styleurl visibility tessellate extrude altitudemode draworder feature"
 )
 _IDENTIFYING = _words("id no nr number num ref reference code name")
 _STATUS = re.compile(

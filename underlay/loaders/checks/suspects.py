@@ -115,13 +115,24 @@ class _Column:
             members = self._mentions.members(self._name if _MARK.fullmatch(key) else value)
             rows = [at for at in rows if use != "place" or not self._rows["site"][at]]
             about = list(dict.fromkeys([*map(self._rows.reference, rows), *members]))
-            if rows and len(about) > max(1, len(members)) and not (use == "place" and far_apart(self._rows, rows)):
+            several = self._things(rows) > 1 or (members and len(about) > len(members))
+            if (
+                rows
+                and several
+                and not set(members).issuperset(about)
+                and not (use == "place" and far_apart(self._rows, rows))
+            ):
                 found.append((value, rows, about))
         if len(found) > _MOST_VALUES:
             found = [(*found[0][:2], [thing for *_, about in found for thing in about])]
         for value, rows, about in found:
             cause = f"{self._name!r} is not understood, and its value {value[:120]!r} may be a shared risk"
             yield self._doubt(rows, value, cause, about)
+
+    def _things(self, rows: list[int]) -> int:
+        """The fibers that one line is cut into all repeat its values."""
+        line = self._rows.columns.get("part_of")
+        return len({line[at] or at for at in rows} if line else set(rows))
 
     def _names_things(self, shared: Shared) -> bool:
         """Whether the values look like codes that group some of the rows, and not like counts, dates or sorts."""
@@ -158,7 +169,7 @@ class _Column:
         for risk, rows in named.values():
             members = self._mentions.members(risk) or self._mentions.members(risk.split()[-1])
             about = list(dict.fromkeys([*map(self._rows.reference, rows), *members]))
-            if " " in risk and len(about) > 1 and not self._mentions.in_one_group(about):
+            if " " in risk and (members or self._things(rows) > 1) and not self._mentions.in_one_group(about):
                 yield self._doubt(rows, risk, f"remarks name {risk!r}, which is not on record as their risk", about)
 
     def listings(self) -> Iterator[Doubt]:
