@@ -24,12 +24,12 @@ from tests.analytics.power.networks import fed_network
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import FailureModel
+from underlay.analytics.grid.cascade import Grid
 from underlay.analytics.network import Lightpath, Network, RiskGroup, RiskMember, Supply, SupplyNode
 from underlay.analytics.planning.supplies.plan import Method, plan_supplies
 from underlay.analytics.planning.supplies.problem import Limits
 from underlay.analytics.power.connectivity import answer
 from underlay.analytics.power.connectivity.topology import layer_topology
-from underlay.analytics.power.grid import Grid
 from underlay.analytics.power.nearest import nearest_feeds
 from underlay.analytics.routing.survivable.survivable import survivable_set
 

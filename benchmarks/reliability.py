@@ -20,6 +20,8 @@ from benchmarks.environments import peer_environment
 from benchmarks.harness import Capped, capped, figure, table, timed
 from benchmarks.plants import plant
 from underlay.analytics.budget import UNLIMITED, Budget
+from underlay.analytics.failure.circuit import Circuit
+from underlay.analytics.failure.events import equally_rare
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.layer_reliability.intervals import Accuracy
 from underlay.analytics.layer_reliability.mixed import SAMPLED_METHODS
@@ -69,7 +71,7 @@ def loop_rate(network: Network) -> float:
 
 
 def core_events(model: FailureModel) -> int:
-    circuit = layer_circuit(model, model.layer(), model.things["fiber"])
+    circuit = layer_circuit(Circuit(model, equally_rare(model, model.things["fiber"])), model.layer())
     return len(shrink(circuit, len(model.probability), UNLIMITED).core.events)
 
 

@@ -1,9 +1,10 @@
-"""The failure rules written naively on references, to check the analyses against. It knows no grid cascades."""
+"""The failure rules written naively on references, to check the analyses against."""
 
 import itertools
 
 import networkx as nx
 
+from tests import grid_oracle
 from underlay.analytics.failure.model import RISK_KINDS
 
 
@@ -28,12 +29,39 @@ def held_up(network, *ends):
     return held
 
 
+def struck(occurred, failing_members):
+    lost = set(occurred)
+    while more := {row.member for row in failing_members if f"group:{row.group}" in lost} - lost:
+        lost |= more
+    return lost
+
+
+def coins(network, occurred):
+    """The probability of each member that may fail when these risks occur."""
+    groups = struck(occurred, network.risk_members)
+    return {row: row.probability for row in network.risk_members if f"group:{row.group}" in groups}
+
+
 def down(network, occurred, held=(), failing_members=None):
     """`failing_members` are the rows of risk_members that fail with their group; by default the worst case."""
     if failing_members is None:
-        failing_members = [row for row in network.risk_members if row.probability > 0]
-    lost = set(occurred) | {row.member for row in failing_members if f"group:{row.group}" in occurred}
-    lost -= set(held)
+        certain = [row for row in network.risk_members if row.probability == 1]
+        uncertain = [row for row in network.risk_members if 0 < row.probability < 1]
+        cases = [uncertain, [], *([row] for row in uncertain)] if network.power_lines and uncertain else [uncertain]
+        return set().union(*(down(network, occurred, held, certain + rows) for rows in cases))
+    lost = spread(network, struck(occurred, failing_members), held)
+    while network.power_lines:
+        failed = frozenset(ref for ref in lost if ref.startswith(("line:", "supply:")))
+        rounds, dark = grid_oracle.cascade(network.supply_nodes, network.power_lines, failed)
+        more = {f"line:{line}" for lines in rounds for line in lines} | {f"supply:{bus}" for bus in dark}
+        if more <= lost.union(held):
+            break
+        lost = spread(network, lost | more, held)
+    return lost
+
+
+def spread(network, failed, held):
+    lost = failed - set(held)
     suppliers = {}
     for supply in network.supplies:
         suppliers.setdefault(supply.consumer, set()).add(supply.supplier)

@@ -8,7 +8,8 @@ from tests import oracle
 
 def risk_probabilities(network, kinds):
     given = {f"group:{row.id}": row.probability for row in network.risk_groups}
-    for kind, rows in (("fiber", network.fibers), ("node", network.nodes), ("supply", network.supply_nodes)):
+    tables = network.fibers, network.nodes, network.supply_nodes, network.power_lines
+    for kind, rows in zip(("fiber", "node", "supply", "line"), tables, strict=True):
         given |= {f"{kind}:{row.id}": row.failure_probability for row in rows}
     return {risk: given[risk] or 0.0 for risk in oracle.risks(network, kinds)}
 
@@ -28,9 +29,7 @@ def outcomes(network, kinds, held=(), exclusive=False):
     return [
         (oracle.down(network, occurred, held, members), weight * members_weight)
         for occurred, weight in cases
-        for members, members_weight in subsets(
-            {row: row.probability for row in network.risk_members if f"group:{row.group}" in occurred}
-        )
+        for members, members_weight in subsets(oracle.coins(network, occurred))
     ]
 
 

@@ -1,15 +1,17 @@
-"""Small seeded networks that use every failure rule but the grid."""
+"""Small seeded networks that use every failure rule."""
 
 import random
+from dataclasses import replace
 
 import networkx as nx
 
-from tests import oracle
+from tests import grid_oracle, oracle
 from underlay.analytics.network import (
     Fiber,
     Lightpath,
     Network,
     Node,
+    PowerLine,
     RiskGroup,
     RiskMember,
     Service,
@@ -73,4 +75,48 @@ def random_network(seed, sites=6, fibers=9, routers=4, lightpaths=6, groups=3, s
             Service(f"S{n}", a, z, tuple(some_route(overlay, "ip", a, z) for _ in range(rng.randint(1, 3))))
             for n, (a, z) in enumerate(pairs)
         ),
+    )
+
+
+def powered_network(seed, *, limits=True):
+    """A few sites over a grid P0..P4, with a tunnel that holds the other groups. Buses may depend on sites.
+
+    Only about eight risks have a probability, so that every outcome can be tried.
+    """
+    rng = random.Random(seed)
+    network = random_network(seed, sites=5, fibers=7, routers=3, lightpaths=4, groups=2, supplies=0, services=3)
+
+    def chance(share):
+        return rng.choice([0.01, 0.1, 0.3]) if rng.random() < share else 0.0
+
+    kinds = ["generator", "load", "load", rng.choice(["load", "grid_following"]), rng.choice(["generator", "load"])]
+    buses = tuple(
+        SupplyNode(f"P{n}", kind, power_mw=rng.uniform(10, 40) * (1 if n else 3), failure_probability=chance(0.3))
+        for n, kind in enumerate(kinds)
+    )
+    ends = [(rng.randrange(n), n) for n in range(1, 5)] + [rng.sample(range(5), 2) for _ in range(3)]
+    lines = tuple(
+        PowerLine(f"T{n}", f"P{a}", f"P{z}", rng.uniform(0.05, 0.3), None, chance(0.5)) for n, (a, z) in enumerate(ends)
+    )
+    if limits:
+        flows, _ = grid_oracle.dense_flows(buses, grid_oracle.standing_graph(buses, lines))
+        lines = tuple(line._replace(limit_mw=flows[line] * rng.uniform(1.2, 3) + 10) for line in lines)
+    supplies = {
+        (f"supply:P{bus}", f"node:N{n}") for n in range(5) for bus in rng.sample(range(1, 5), rng.randint(0, 2))
+    }
+    supplies |= {(rng.choice(["supply:GAS", f"node:N{n}"]), f"supply:P{n}") for n in range(5) if rng.random() < 0.3}
+    members = [
+        RiskMember("storm", f"line:T{n}", p) for n, p in zip(rng.sample(range(7), 3), (1.0, 0.5, 0.4), strict=True)
+    ]
+    members += [RiskMember("tunnel", f"group:{group}", rng.choice([1.0, 0.5])) for group in ("G0", "G1")]
+    members += [RiskMember("G1", "group:storm")] * (seed % 3 == 0)
+    return replace(
+        network,
+        nodes=tuple(node._replace(failure_probability=chance(0.1)) for node in network.nodes),
+        fibers=tuple(fiber._replace(failure_probability=chance(0.1)) for fiber in network.fibers),
+        risk_groups=tuple(RiskGroup(group, None, chance(0.5) / 2) for group in ("G0", "G1", "storm", "tunnel")),
+        risk_members=(*(row._replace(probability=1.0) for row in network.risk_members), *members),
+        supply_nodes=(*buses, SupplyNode("GAS", failure_probability=chance(0.5))),
+        power_lines=lines,
+        supplies=tuple(Supply(*row) for row in sorted(supplies)),
     )

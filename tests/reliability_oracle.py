@@ -31,7 +31,7 @@ def outcomes(chances):
 
 
 def failure_given(network, layer, occurred):
-    members = {row: row.probability for row in network.risk_members if f"group:{row.group}" in occurred}
+    members = oracle.coins(network, occurred)
     return sum(weight for rows, weight in outcomes(members) if fails(network, layer, occurred, rows))
 
 

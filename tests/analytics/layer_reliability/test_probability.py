@@ -8,6 +8,8 @@ from tests import reliability_oracle as brute
 from tests.random_networks import random_network
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.errors import QuestionError
+from underlay.analytics.failure.circuit import Circuit
+from underlay.analytics.failure.events import independent
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.layer_reliability.bdd import tabulate
 from underlay.analytics.layer_reliability.exclusive import exclusive_reliability
@@ -40,7 +42,7 @@ def test_exact_methods_agree_with_brute_force(seed, kinds):
 def test_reductions_and_frontier_agree_with_the_whole_table(seed):
     network = random_network(seed, sites=5, fibers=7, routers=3, lightpaths=4, groups=2)
     model = FailureModel(network, ("fiber", "group", "supply") if seed % 2 else ("fiber", "node", "supply"))
-    whole = layer_circuit(model, model.layer(), set(model.risks)).system()
+    whole = layer_circuit(Circuit(model, independent(model)), model.layer()).system()
     odds = Odds(Shrunk(whole, (), {}), model.probability)
     failure, slopes = tabulate(whole, UNLIMITED).failure(odds.core)
     answer = solve(model, method="frontier", importance=True)

@@ -1,45 +1,20 @@
 import random
 from dataclasses import replace
 
-import networkx as nx
-import numpy as np
 import pytest
 from pypower.api import case14, case118, case300, ppoption, rundcpf
 
+from tests import grid_oracle
 from tests.analytics.power.grids import case_text, loaded
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.model import FailureModel
+from underlay.analytics.grid.cascade import Grid, Overload, Round
 from underlay.analytics.network import Network, PowerLine, RiskGroup, RiskMember, SupplyNode
-from underlay.analytics.power.grid import Grid, Overload, Round
 
 
 def grid_of(power, *lines):
     buses = (SupplyNode(bus, "generator" if mw > 0 else "load", power_mw=abs(mw)) for bus, mw in power.items())
     return Network(supply_nodes=tuple(buses), power_lines=tuple(PowerLine(*line) for line in lines))
-
-
-def dense_flows(network, graph):
-    """Rule 8 written naively: the flow on each line of the graph, and the buses with no generation."""
-    power = {bus.id: bus.power_mw * (1 if bus.kind == "generator" else -1) for bus in network.supply_nodes}
-    flows, dark = {}, set()
-    for island in map(sorted, nx.connected_components(graph)):
-        net = np.array([power[bus] for bus in island])
-        generation, load = net[net > 0].sum(), -net[net < 0].sum()
-        dark.update(() if generation else island)
-        net *= np.where(net > 0, min(1, load / (generation or 1)), min(1, generation / (load or 1)))
-        angles = dict(zip(island, np.linalg.pinv(nx.laplacian_matrix(graph, island).toarray()) @ net, strict=True))
-        flows |= {line: abs(angles[a] - angles[z]) / line.reactance for a, z, line in graph.edges(island, keys=True)}
-    return flows, dark
-
-
-def standing_graph(network, failed=()):
-    graph = nx.MultiGraph()
-    graph.add_nodes_from(bus.id for bus in network.supply_nodes)
-    for line in network.power_lines:
-        if f"line:{line.id}" not in failed:
-            graph.add_edge(line.a, line.z, line, weight=1 / line.reactance)
-    graph.remove_nodes_from(ref.removeprefix("supply:") for ref in failed)
-    return graph
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -48,21 +23,18 @@ def test_cascades_agree_with_the_rule_written_naively(seed):
     ends = [(rng.randrange(n), n) for n in range(1, 10)] + [rng.sample(range(10), 2) for _ in range(7)]
     power = {f"B{n}": rng.uniform(40, 90) if n % 4 == 0 else -rng.uniform(0, 40) for n in range(10)}
     network = grid_of(power, *((f"T{n}", f"B{a}", f"B{z}", rng.uniform(0.05, 0.3)) for n, (a, z) in enumerate(ends)))
-    base, _ = dense_flows(network, standing_graph(network))
+    kinds = {"B0": "grid_connection", "B4": "grid_following", "B1": "grid_connection"} if seed % 2 else {}
+    buses = tuple(bus._replace(kind=kinds.get(bus.id, bus.kind)) for bus in network.supply_nodes)
+    base, _ = grid_oracle.dense_flows(buses, grid_oracle.standing_graph(buses, network.power_lines))
+    network = replace(network, supply_nodes=buses)
     network = replace(network, power_lines=tuple(line._replace(limit_mw=1.3 * mw + 5) for line, mw in base.items()))
     grid = Grid(network)
     refs = [f"line:{line}" for line in grid.lines] + [f"supply:{bus}" for bus in grid.buses]
-    for failed in [[ref] for ref in refs] + [rng.sample(refs, 3) for _ in range(5)]:
-        graph, rounds = standing_graph(network, failed), []
-        while True:
-            flows, dark = dense_flows(network, graph)
-            if not (over := [line for line, mw in flows.items() if mw > line.limit_mw]):
-                break
-            rounds.append({line.id for line in over})
-            graph.remove_edges_from((line.a, line.z, line) for line in over)
+    for failed in [[ref] for ref in refs] + [rng.sample(refs, 2 + n % 2) for n in range(10)]:
+        rounds, dark = grid_oracle.cascade(buses, network.power_lines, frozenset(failed))
         cascade = grid.cascade(failed)
         assert [set(each.lines_tripped) for each in cascade.rounds[1:]] == rounds
-        assert set(cascade.buses_down) == dark | (set(power) - set(graph))
+        assert set(cascade.buses_down) == dark | {bus for bus in power if f"supply:{bus}" in failed}
         assert sorted(bus for each in cascade.rounds for bus in each.buses_down) == sorted(cascade.buses_down)
 
 
@@ -95,6 +67,19 @@ def test_what_is_wrong_beforehand_is_reported_and_blamed_on_no_failure():
     assert "overloaded before anything fails (T1)" in grid.warnings()[0]
     assert grid.cascade(["line:T2"]).buses_down == ("M",)
     assert grid.cascade(["supply:X"]).buses_down == ("X",)
+
+
+def test_only_a_source_that_forms_a_grid_keeps_an_island_lit():
+    buses = (
+        SupplyNode("X", "grid_connection", power_mw=-4),
+        SupplyNode("PV", "grid_following", power_mw=9),
+        SupplyNode("L", "load", power_mw=5),
+    )
+    grid = Grid(Network(supply_nodes=buses, power_lines=(PowerLine("T1", "X", "L"), PowerLine("T2", "L", "PV"))))
+    assert grid.dark() == ()
+    assert grid.flows() == pytest.approx({"T1": -4, "T2": -9})
+    assert grid.cascade(["line:T1"]).buses_down == ("PV", "L")
+    assert grid.cascade(["line:T2"]).buses_down == ("PV",)
 
 
 def test_gaps_in_the_data():

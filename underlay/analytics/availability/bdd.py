@@ -14,7 +14,6 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from underlay.analytics.availability.events import Events
 from underlay.analytics.availability.ordering import (
     BIT,
     REST,
@@ -29,6 +28,7 @@ from underlay.analytics.availability.ordering import (
     remainders_of,
     table_size,
 )
+from underlay.analytics.failure.events import Events
 from underlay.analytics.kernels import keeps_ctrl_c
 
 Floats = NDArray[np.float64]

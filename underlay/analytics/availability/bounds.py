@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
 from underlay.analytics.availability.clauses import Clause
-from underlay.analytics.availability.events import Events
+from underlay.analytics.failure.events import Events
 
 
 def hazard(probability: float) -> float:

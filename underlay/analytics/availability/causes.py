@@ -1,4 +1,4 @@
-"""The sets of events that take a thing down."""
+"""The minimal cut sets of the circuit's wires: the sets of events that take a thing down."""
 
 import math
 from collections import deque
@@ -15,9 +15,11 @@ from underlay.analytics.availability.clauses import (
     omitted,
     trimmed,
 )
-from underlay.analytics.availability.events import Events
 from underlay.analytics.budget import UNLIMITED, Budget
+from underlay.analytics.failure.circuit import Circuit
+from underlay.analytics.failure.events import Events
 from underlay.analytics.failure.model import NOTHING, FailureModel
+from underlay.analytics.failure.walks import closure
 
 PRODUCTS = 20_000
 """How many clauses one supply step may form. """
@@ -30,14 +32,18 @@ FEWEST_PRODUCTS = 144
 class Causes:
     """Formulas by thing, worked out when first asked for and then kept.
 
-    Supply is multiplied out along its chains, and taken to its least fixed point where it runs in circles. A formula
-    that would grow too large keeps its likeliest clauses and says how much it omits.
+    ANDs are multiplied out, and taken to their least fixed point where supply runs in circles. A formula that
+    would grow too large keeps its likeliest clauses and says how much it omits.
     """
 
-    def __init__(self, model: FailureModel, events: Events, held: Collection[int] = NOTHING) -> None:
+    def __init__(
+        self, model: FailureModel, events: Events, held: Collection[int] = NOTHING, budget: Budget = UNLIMITED
+    ) -> None:
         self.model = model
         self.events = events
-        self.held = held
+        self.circuit = Circuit(model, events, held, budget)
+        self.doubt = self.circuit.doubt
+        self._inner_gates = sum(map(bool, self.circuit.all_of[len(model.refs) :]))
         self._own: dict[int, Formula] = {}
         self._own_encoded: dict[int, bytes] = {}
         self._encoded: dict[int, tuple[bytes, frozenset[Omission]]] = {}
@@ -65,14 +71,7 @@ class Causes:
 
     def _parts(self, things: Iterable[int]) -> list[int]:
         """The things with all that they need, to any depth."""
-        parts = list(things)
-        seen, needs = set(parts), self.model.needs
-        for part in parts:
-            for needed in needs[part]:
-                if needed not in seen:
-                    seen.add(needed)
-                    parts.append(needed)
-        return parts
+        return closure(things, self.circuit.any_of.__getitem__)
 
     def _own_formula(self, thing: int, budget: Budget) -> Formula:
         """When a thing is struck or loses its supply."""
@@ -93,26 +92,18 @@ class Causes:
         return trimmed(all_of(formulas, self.events, limit), self.events)
 
     def _struck(self, thing: int) -> Formula:
-        if thing in self.held or not self.model.struck_by[thing]:
-            return NEVER
-        probability = self.events.probability
-        return Formula(
-            tuple(
-                frozenset([term[0], *(chance for chance in term[1:] if probability[chance] < 1)])
-                for term in self.model.struck_by[thing]
-                if probability[term[0]] > 0
-            )
-        )
+        terms = self.circuit.terms[thing]
+        return Formula(tuple(map(frozenset, terms))) if terms else NEVER
 
     def _feeds_of(self, thing: int) -> list[int]:
         """A supplier that this thing supplies in turn cannot be the first of the two to run out of supply."""
-        suppliers = self.model.suppliers
-        if thing < 0 or not suppliers[thing] or thing in self.held:
+        suppliers = self.circuit.all_of
+        if thing < 0:
             return []
         return [~supplier if thing in suppliers[supplier] else supplier for supplier in suppliers[thing]]
 
     def _inputs(self, feed: int) -> list[int]:
-        return sorted({*self.model.needs[max(feed, ~feed)], *self._feeds_of(feed)})
+        return sorted({*self.circuit.any_of[max(feed, ~feed)], *self._feeds_of(feed)})
 
     def _solve(self, feeds: list[int], budget: Budget) -> None:
         """Give a formula to these feeds and to all that they depend on."""
@@ -134,7 +125,9 @@ class Causes:
 
     def _solve_circle(self, circle: list[int], budget: Budget) -> None:
         """Start with nothing down, and revise each feed whose inputs changed until none does."""
-        limit = _allowance(budget, len(circle))
+        # The wires that are no things are mostly the grid's, and share one allowance as the feeds of a circle do.
+        sharers = len(circle) + (self._inner_gates if max(circle) >= len(self.model.refs) else 0)
+        limit = _allowance(budget, sharers)
         kept = max(math.isqrt(limit), PRODUCTS // len(circle))
         readers: dict[int, list[int]] = {feed: [] for feed in circle}
         for feed in circle:
@@ -165,7 +158,7 @@ class Causes:
 
     def _revised(self, feed: int, limit: int, kept: int) -> Formula:
         thing = max(feed, ~feed)
-        causes = [self._feeds[feed], self._struck(thing), *(self._feeds[site] for site in self.model.needs[thing])]
+        causes = [self._feeds[feed], self._struck(thing), *(self._feeds[site] for site in self.circuit.any_of[thing])]
         if feeds := self._feeds_of(feed):
             causes.append(self._unfed(feeds, limit))
         revised = any_of(causes, self.events, kept)

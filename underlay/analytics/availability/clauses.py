@@ -9,8 +9,8 @@ from functools import reduce
 from itertools import filterfalse
 from typing import NamedTuple
 
-from underlay.analytics.availability.events import Events
 from underlay.analytics.budget import UNLIMITED, Budget
+from underlay.analytics.failure.events import Events
 
 NEGLIGIBLE = 0.01
 HURRIED_CLAUSES = 1_000

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from underlay.analytics.availability.bdd import Diagram, diagram_of
 from underlay.analytics.availability.bounds import lower_bound, upper_bound
@@ -11,6 +12,7 @@ from underlay.analytics.availability.sampling import DEFAULT_ACCURACY, Accuracy,
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.model import Path
+from underlay.analytics.failure.overloads import Doubt
 
 METHODS = ("exact", "karp-luby", "bounds")
 DIAGRAM_NODES = 4_000_000
@@ -20,7 +22,7 @@ PRODUCTS = 100_000
 @dataclass(frozen=True)
 class Probability:
     value: float
-    """Where only bounds are known, the upper one."""
+    """The best figure: where a formula was cut short, it errs on the high side."""
     lower: float
     upper: float
     confidence: float = 1.0
@@ -49,8 +51,9 @@ def failure_probability(
         raise QuestionError(f"{method!r} is no method; the methods are {', '.join(METHODS)}")
     formula = multiplied_out(causes, routes, budget)
     upper = min(1.0, upper_bound(formula.clauses, causes.events) + omitted(formula.omissions))
-    bounds = Probability(upper, min(upper, lower_bound(formula.clauses, causes.events)), upper)
-    return bounds if method == "bounds" else _sampled(causes, formula, bounds, budget, accuracy, at_least=0.0)
+    doubt = causes.doubt(chain(*routes))
+    bounds = Probability(upper, *doubt.around(min(upper, lower_bound(formula.clauses, causes.events)), upper))
+    return bounds if method == "bounds" else _sampled(causes, formula, doubt, bounds, budget, accuracy, at_least=0.0)
 
 
 def bounded(
@@ -66,7 +69,7 @@ def bounded(
     diagram = diagram_of(literals, causes.events, nodes)
     lower = diagram.all_down
     upper = min(1.0, lower + diagram.dropped + omitted(omissions))
-    return Probability(upper, lower, upper), diagram
+    return Probability(upper, *causes.doubt(chain(*routes)).around(lower, upper)), diagram
 
 
 def refined(
@@ -81,7 +84,8 @@ def refined(
     gap = bounds.upper - bounds.lower
     if gap <= bounds.lower * accuracy.epsilon or diagram.dropped < gap / 2 or budget.expired():
         return bounds
-    return _sampled(causes, multiplied_out(causes, routes, budget), bounds, budget, accuracy, at_least=bounds.lower)
+    formula, doubt = multiplied_out(causes, routes, budget), causes.doubt(chain(*routes))
+    return _sampled(causes, formula, doubt, bounds, budget, accuracy, at_least=bounds.lower)
 
 
 def multiplied_out(causes: Causes, routes: Sequence[Path], budget: Budget) -> Formula:
@@ -90,12 +94,19 @@ def multiplied_out(causes: Causes, routes: Sequence[Path], budget: Budget) -> Fo
 
 
 def _sampled(
-    causes: Causes, formula: Formula, bounds: Probability, budget: Budget, accuracy: Accuracy, at_least: float
+    causes: Causes,
+    formula: Formula,
+    doubt: Doubt,
+    bounds: Probability,
+    budget: Budget,
+    accuracy: Accuracy,
+    at_least: float,
 ) -> Probability:
     sample = karp_luby(formula.clauses, causes.events, budget, accuracy, at_least - omitted(formula.omissions))
     if sample is None:
         return bounds
-    lower, upper = max(bounds.lower, sample.lower), min(bounds.upper, sample.upper + omitted(formula.omissions))
+    lower, upper = doubt.around(sample.lower, sample.upper + omitted(formula.omissions))
+    lower, upper = max(bounds.lower, lower), min(bounds.upper, upper)
     if bounds.exact or lower >= upper:
         return bounds
     return Probability(min(max(sample.value, lower), upper), lower, upper, confidence=1 - accuracy.delta)

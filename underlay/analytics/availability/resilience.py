@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from underlay.analytics.availability.bdd import ALL_DOWN, ROOT, Diagram
 from underlay.analytics.availability.causes import Causes
 from underlay.analytics.availability.evaluate import bounded
-from underlay.analytics.availability.events import RARE
 from underlay.analytics.budget import UNLIMITED, Budget
+from underlay.analytics.failure.events import fewest_risks
 from underlay.analytics.failure.model import Path
+
+__all__ = ["Resilience", "fewest_risks", "resilience"]
 
 
 @dataclass(frozen=True)
@@ -36,11 +38,6 @@ def resilience(worst_case: Causes, routes: Sequence[Path], budget: Budget = UNLI
     if hidden_size is None or (size is not None and size < hidden_size):
         return Resilience(size, count, size, exact=True)
     return Resilience(size, count, hidden_size, exact=False)
-
-
-def fewest_risks(probability: float) -> int | None:
-    """A failure no likelier than this, when all risks are RARE, takes at least that many of them."""
-    return max(1, math.ceil(math.log(probability * 1.5, RARE))) if probability > 0 else None
 
 
 def _smallest_cuts(diagram: Diagram) -> tuple[int | None, int]:

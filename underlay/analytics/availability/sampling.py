@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from underlay.analytics.availability.clauses import Clause
-from underlay.analytics.availability.events import Events
 from underlay.analytics.budget import Budget
 from underlay.analytics.errors import QuestionError
+from underlay.analytics.failure.events import Events
 
 CELLS_A_BATCH = 2**22
 

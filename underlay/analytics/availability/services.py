@@ -10,10 +10,10 @@ from numba import njit
 from underlay.analytics.availability.bdd import ALL_DOWN, Floats
 from underlay.analytics.availability.causes import Causes
 from underlay.analytics.availability.evaluate import bounded, refined
-from underlay.analytics.availability.events import independent
 from underlay.analytics.availability.ordering import Ints, filled
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.failure.assumptions import MINUTES_A_YEAR
+from underlay.analytics.failure.events import independent
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.kernels import keeps_ctrl_c
 from underlay.analytics.network import Service
@@ -35,7 +35,7 @@ class Contribution(NamedTuple):
 @dataclass(frozen=True)
 class Availability:
     unavailability: float
-    """With the service's ends counted. Where only bounds are known, the upper one."""
+    """With the service's ends counted. Where it is not exact, the best figure within the interval."""
     exact: bool
     interval: tuple[float, float]
     confidence: float
@@ -53,9 +53,9 @@ class Availability:
 class AvailabilityEvaluator:
     """Keeps the formula of every link that it has met, so make one for a model and keep it."""
 
-    def __init__(self, model: FailureModel) -> None:
+    def __init__(self, model: FailureModel, budget: Budget = UNLIMITED) -> None:
         self.model = model
-        self._causes = Causes(model, independent(model))
+        self._causes = Causes(model, independent(model), budget=budget.share(0.25))
 
     def service(self, service: Service, budget: Budget = UNLIMITED) -> Availability | None:
         """None for a service with no route. Past the time limit, a hard service gets bounds at an easy one's cost."""

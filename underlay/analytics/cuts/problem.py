@@ -8,16 +8,14 @@ from typing import TypeVar
 
 from networkx.utils import UnionFind
 
-from underlay.analytics.budget import Budget
-from underlay.analytics.cuts.causes import Gates
+from underlay.analytics.budget import Budget, OutOfBudget
+from underlay.analytics.failure.flat import Gates
 from underlay.analytics.failure.layer import Layer
+
+__all__ = ["CutProblem", "OutOfBudget", "in_time", "merge_alike", "pieces"]
 
 Item = TypeVar("Item")
 ITEMS_BETWEEN_CLOCK_CHECKS = 256
-
-
-class OutOfBudget(Exception):
-    """Unwinds a search, which keeps what it has found."""
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """All minimum cuts of a cut problem, or bounds where the time runs out."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,8 +9,8 @@ from heapq import nsmallest
 from itertools import count, product
 from math import prod
 
-from underlay.analytics.budget import Budget
-from underlay.analytics.cuts.problem import CutProblem, OutOfBudget, in_time, merge_alike
+from underlay.analytics.budget import Budget, OutOfBudget
+from underlay.analytics.cuts.problem import CutProblem, in_time, merge_alike
 from underlay.analytics.cuts.separation import Separator
 
 GREEDY_TRIES = 8
@@ -37,9 +37,10 @@ class Cuts:
         for family in self._ordered:
             yield from product(*[self._alike[risk] for risk in family])
 
-    def with_one(self, cut: tuple[int, ...]) -> "Cuts":
-        """The same lower bound, and this one cut."""
-        return Cuts(len(cut), self.at_least, False, 1, frozenset({cut}), {risk: (risk,) for risk in cut})
+    def only(self, cuts: Collection[tuple[int, ...]]) -> "Cuts":
+        """The same lower bound, and just these cuts of one size, which are not known to be all."""
+        alike = {risk: (risk,) for cut in cuts for risk in cut}
+        return Cuts(min(map(len, cuts), default=None), self.at_least, False, len(cuts), frozenset(cuts), alike)
 
     @cached_property
     def _ordered(self) -> list[tuple[int, ...]]:

@@ -15,9 +15,9 @@ from itertools import chain
 from typing import NamedTuple
 
 from underlay.analytics.budget import Budget
-from underlay.analytics.cuts.causes import gates_among
-from underlay.analytics.cuts.problem import CutProblem, OutOfBudget, in_time
+from underlay.analytics.cuts.problem import CutProblem, in_time
 from underlay.analytics.cuts.supports import KnownSupports
+from underlay.analytics.failure.flat import gates_among
 from underlay.analytics.failure.model import NOTHING
 
 HOPS_A_RISK = 1024
@@ -192,8 +192,7 @@ class Separator:
 
     def _walk(self, down: frozenset[int], free: set[int]) -> Walk | None:
         """A surviving path from the source to a target, with few free risks."""
-        if self.budget.expired():
-            raise OutOfBudget
+        self.budget.check()
         neighbours, causes, gates_on, targets = self._neighbours, self._causes, self._gates_on, self._targets
         came_by: dict[int, tuple[int, int]] = {}
         gate_risks: dict[int, int] = {}

@@ -1,9 +1,11 @@
 """Lengths and probabilities for the things that have none."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 
-from underlay.analytics.network import Network, buses_of
+from underlay.analytics.failure.walks import closure
+from underlay.analytics.network import Network
 
 HOURS_A_YEAR = 8766.0
 MINUTES_A_YEAR = HOURS_A_YEAR * 60
@@ -36,15 +38,14 @@ def great_circle_km(lat_a: float, lon_a: float, lat_z: float, lon_z: float) -> f
 
 def positions(network: Network) -> dict[str, tuple[float, float]]:
     """Latitude and longitude by node id; a node with none stands where its site does."""
-    nodes = {node.id: node for node in network.nodes}
-    found = {}
+    found = {node.id: (node.lat, node.lon) for node in network.nodes if node.lat is not None and node.lon is not None}
+    housed = defaultdict(list)
     for node in network.nodes:
-        place = node
-        while (place.lat is None or place.lon is None) and place.site is not None:
-            place = nodes[place.site]
-        if place.lat is not None and place.lon is not None:
-            found[node.id] = (place.lat, place.lon)
-    return found
+        if node.site is not None and node.id not in found:
+            housed[node.site].append(node.id)
+    for site in closure(found, housed.__getitem__):
+        found.update(dict.fromkeys(housed[site], found[site]))
+    return {node.id: found[node.id] for node in network.nodes if node.id in found}
 
 
 def fiber_lengths(network: Network) -> list[float]:
@@ -67,11 +68,6 @@ def assumed(network: Network, kinds: frozenset[str], cut_rate: CutRate, *, proba
         )
     if count := sum(not lightpath.route for lightpath in network.lightpaths):
         sentences.append(f"Lightpaths with no route ({count}) have unknown risks, which no figure here counts.")
-    buses = {f"supply:{bus}" for bus in buses_of(network)}
-    if buses and (count := len(buses.intersection(supply.consumer for supply in network.supplies))):
-        sentences.append(
-            f"Buses that depend on a supplier ({count}) go down with it, but only `impact` runs the cascade from there."
-        )
     if not probabilities:
         return sentences
     if "fiber" in kinds and (count := sum(fiber.failure_probability is None for fiber in network.fibers)):

@@ -1,17 +1,17 @@
 """Whether a service's routes are really apart, and through what a risk reaches them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from underlay.analytics.failure.exposure import Exposure, PairExposure
-from underlay.analytics.failure.impact import impact
 from underlay.analytics.failure.model import NOTHING, FailureModel, Path
+from underlay.analytics.failure.walks import closure
 from underlay.analytics.network import Service
 
 
 @dataclass(frozen=True, slots=True)
 class Diversity:
     fatal_risks: frozenset[int]
-    """Those known to take all routes while the ends are held up."""
+    """Those known to take all routes even if the ends and their sites stay up."""
     lost_to: frozenset[int]
     """The risks that take the service down when its ends count too."""
     unknown_links: frozenset[int]
@@ -22,41 +22,37 @@ class Diversity:
     """Whether `fatal_risks` is complete whatever the unknown links ride."""
     diverse: bool | None
     """True only where proven; None where data is missing."""
+    end_risks: frozenset[int] = NOTHING
+    """The risks that take one of its ends. They are no fault of the routes."""
 
 
 def diversity(exposure: Exposure, service: Service) -> Diversity:
+    """Which single risks take all routes of a service. It costs one set union a route."""
     model = exposure.model
     pair = exposure.between(model.node(service.a), model.node(service.z))
     routes = [model.path(route) for route in service.routes]
     if not routes:
-        return Diversity(NOTHING, pair.end_risks, NOTHING, NOTHING, settled=False, diverse=None)
+        return Diversity(
+            NOTHING, pair.end_risks, NOTHING, NOTHING, settled=False, diverse=None, end_risks=pair.end_risks
+        )
     fatal = pair.fatal_risks(routes)
-    unknown = [_unrouted_under(model, route) for route in routes]
+    unknown = [unrouted_under(model, route) for route in routes]
     known = [route for route, links in zip(routes, unknown, strict=True) if not links]
     settled = len(known) == len(routes) or (bool(known) and pair.fatal_risks(known) == fatal)
     shared = frozenset.intersection(*unknown)
     diverse = False if fatal or shared or len(set(routes)) < 2 else settled or None
-    return Diversity(fatal, fatal | pair.end_risks, NOTHING.union(*unknown), shared, settled, diverse)
+    return Diversity(fatal, fatal | pair.end_risks, NOTHING.union(*unknown), shared, settled, diverse, pair.end_risks)
 
 
 def diversity_of_all(exposure: Exposure) -> dict[str, Diversity]:
-    """Of every service. One that only a whole cascade takes down, as `impact` runs it, is not called diverse.
-
-    The model starts no cascade at a bus that is lost through its own suppliers, so such risks are tried here in full.
-    """
-    model = exposure.model
-    found = {service.id: diversity(exposure, service) for service in model.network.services}
-    feeds = [model.suppliers[bus] for bus in model.buses if model.suppliers[bus]]
-    for risk in NOTHING.union(*(frozenset.intersection(*map(exposure.risks, suppliers)) for suppliers in feeds)):
-        for key in impact(model, [risk]).services_down:
-            if risk not in found[key].lost_to:
-                found[key] = replace(found[key], settled=False, diverse=False if found[key].diverse is False else None)
-    return found
+    return {service.id: diversity(exposure, service) for service in exposure.model.network.services}
 
 
-def _unrouted_under(model: FailureModel, route: Path) -> frozenset[int]:
-    unknown = model.unknown_links.intersection(route)
-    return NOTHING.union(*(_unrouted_under(model, model.rides[link]) or (link,) for link in unknown))
+def unrouted_under(model: FailureModel, route: Path) -> frozenset[int]:
+    if not (unknown := model.unknown_links.intersection(route)):
+        return NOTHING
+    below = closure(unknown, lambda link: model.unknown_links.intersection(model.rides[link]))
+    return frozenset(link for link in below if not model.rides[link])
 
 
 def trace(model: FailureModel, pair: PairExposure, risk: int, route: Path) -> list[int]:

@@ -1,10 +1,12 @@
 """Which single risks take down a node, a link or a set of routes, in the worst case."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 
 from underlay.analytics.failure.model import NOTHING, FailureModel, Path
+from underlay.analytics.failure.walks import bottom_up, closure
+from underlay.analytics.network import Network
 
 
 class Exposure:
@@ -12,43 +14,67 @@ class Exposure:
 
     def __init__(self, model: FailureModel) -> None:
         self.model = model
+        self.touched = NOTHING
+        """In an `edited` one, the things that may fail in other ways than before."""
         self._risks: dict[int, frozenset[int]] = {}
 
     @cached_property
-    def _place_risks(self) -> dict[int, list[int]]:
-        """The risks of each node and supply, found forwards because supply may run in circles."""
+    def _reaching(self) -> dict[int, list[int]]:
+        """By thing, the risks that take it other than through a link. Found forwards, as supply may run in circles."""
         model = self.model
         risks = defaultdict(list)
         for risk in model.risks:
-            if risk not in model.links:
-                for thing in model.down((risk,), links=False):
-                    risks[thing].append(risk)
+            for thing in (risk,) if risk in model.links else model.down((risk,), links=False):
+                risks[thing].append(risk)
         return risks
 
     def risks(self, thing: int) -> frozenset[int]:
-        known = self._risks.get(thing)
-        if known is None:
-            if thing in self.model.links:
-                direct = frozenset([term[0] for term in self.model.struck_by[thing]])
-                known = direct.union(*map(self.risks, self.model.needs[thing]))
-            else:
-                known = frozenset(self._place_risks.get(thing, ()))
-            self._risks[thing] = known
-        return known
+        """The risks that alone take the thing down, each with its whole cascade."""
+        known = self._risks
+        if thing not in known:
+            for each in bottom_up(thing, self._below, known):
+                known[each] = frozenset(self._reaching.get(each, ())).union(*map(known.__getitem__, self._below(each)))
+        return known[thing]
+
+    def _below(self, thing: int) -> tuple[int, ...]:
+        return self.model.needs[thing] if thing in self.model.links else ()
 
     def between(self, *ends: int) -> "PairExposure":
         return PairExposure(self, *ends)
 
+    def edited(
+        self, rides: Mapping[int, Path], suppliers: Mapping[int, Collection[int]], network: Network | None = None
+    ) -> "Exposure":
+        """That of `model.edited`, at a cost that follows what the edits touch."""
+        before, model = self.model, self.model.edited(rides, suppliers, network)
+        edited = Exposure(model)
+        regrid = not before.grid_inputs.isdisjoint(suppliers)
+        starts = [*rides, *suppliers, *(before.grid_things if regrid else ())]
+        edited.touched = frozenset(closure(starts, lambda thing: model.dependents[thing] + model.consumers[thing]))
+        edited._risks = dict(self._risks)
+        for thing in edited.touched:
+            edited._risks.pop(thing, None)
+        edited._reaching = reaching = dict(self._reaching) if suppliers else self._reaching
+        # A risk does as before unless it takes an edited consumer, or one of the suppliers that it has now.
+        at_stake = (thing for consumer, feeds in suppliers.items() for thing in (consumer, *list(feeds)[:1]))
+        for risk in sorted(NOTHING.union(*map(self.risks, at_stake))):
+            old, new = (each.down((risk,), links=False) for each in (before, model))
+            for thing in old ^ new:
+                reaching[thing] = sorted({*reaching.get(thing, ())} ^ {risk})
+        return edited
+
 
 class PairExposure:
-    """Single risks in a question about routes, whose common ends are held up with their sites."""
+    """Single risks in a question about routes between some ends, which stay up, as do their sites."""
 
     def __init__(self, exposure: Exposure, *ends: int) -> None:
         self._exposure = exposure
-        self._model = exposure.model
-        self.held = self._model.held_up(*ends)
+        self._model = model = exposure.model
+        self.held = model.held_up(*ends)
         self.end_risks = NOTHING.union(*map(exposure.risks, ends))
         """Holding the ends up changes what these risks do, and what no other does."""
+        self.may_worsen = not model.grid_inputs.isdisjoint(self.held) and model.can_overload
+        """An end that stays up may keep a bus drawing power, so that an end risk takes more and not less."""
         self._struck: dict[int, frozenset[int]] = {}
 
     def link_risks(self, link: int) -> frozenset[int]:
@@ -63,15 +89,22 @@ class PairExposure:
         return self._with_ends_held(frozenset.intersection(*each), routes)
 
     def _with_ends_held(self, risks: frozenset[int], routes: Sequence[Path]) -> frozenset[int]:
-        spared = [risk for risk in risks & self.end_risks if not all(self._takes(risk, route) for route in routes)]
-        return risks.difference(spared) if spared else risks
+        if not (doubtful := self.end_risks if self.may_worsen else risks & self.end_risks):
+            return risks
+        return (risks - doubtful).union(risk for risk in doubtful if all(self._takes(risk, route) for route in routes))
 
-    def _takes(self, risk: int, links: Iterable[int]) -> bool:
+    def _takes(self, risk: int, things: Iterable[int]) -> bool:
+        model, risks = self._model, self._exposure.risks
         if risk not in self._struck:
-            self._struck[risk] = frozenset(self._model.down((risk,), self.held, links=False))
-        struck, model = self._struck[risk], self._model
-        return bool(struck) and any(
-            risk in self._exposure.risks(thing)
-            and (thing in struck or (thing in model.links and self._takes(risk, model.needs[thing])))
-            for thing in links
-        )
+            self._struck[risk] = frozenset(model.down((risk,), self.held, links=False))
+        if not (struck := self._struck[risk]):
+            return False
+        seen, frontier = set(), list(things)
+        while frontier:
+            thing = frontier.pop()
+            if thing in struck:
+                return True
+            if thing in model.links and thing not in seen and (self.may_worsen or risk in risks(thing)):
+                seen.add(thing)
+                frontier += model.needs[thing]
+        return False

@@ -1,10 +1,11 @@
 """What goes down when a given set of things fails (rules 1 to 3, 5 and 8)."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Set
 from dataclasses import dataclass
 
 from underlay.analytics.failure.model import FailureModel
-from underlay.analytics.network import Service
+from underlay.analytics.failure.splits import Splitter
+from underlay.analytics.network import PHYSICAL_LAYER, Service
 
 
 @dataclass(frozen=True)
@@ -26,11 +27,14 @@ class Impact:
 
 
 def impact(model: FailureModel, failed: Iterable[int]) -> Impact:
-    """The worst case, with the grid's cascade run on the whole set."""
+    """What goes down when these things fail together, with all members of the groups among them.
+
+    It costs the size of the answer, one pass over the services a round, and the grid's cascade.
+    """
     stages: list[Stage] = []
     before: set[int] = set()
     standing = list(model.network.services)
-    for lines_tripped, down in _rounds(model, failed):
+    for lines_tripped, down in model.rounds(model.struck(failed)):
         refs = {model.refs[thing] for thing in down}
         lost = {service.id for service in standing if _is_down(service, refs)}
         stages.append(Stage(lines_tripped, frozenset(down - before), tuple(sorted(lost))))
@@ -41,30 +45,29 @@ def impact(model: FailureModel, failed: Iterable[int]) -> Impact:
     return Impact(frozenset(before), tuple(services_down), tuple(sorted(degraded)), tuple(stages))
 
 
+class CutOff:
+    """Finds the nodes that a failure leaves up, but apart from the largest remaining piece of one of their layers.
+
+    It takes linear time once for each layer that loses a link, and then about the size of each failure.
+    """
+
+    def __init__(self, model: FailureModel) -> None:
+        self._model = model
+        self._splitters: dict[str, Splitter] = {}
+
+    def nodes(self, down: Set[int]) -> frozenset[int]:
+        model, lightpaths = self._model, self._model.things["lightpath"]
+        rows, found = model.network.lightpaths, set[int]()
+        links = (thing for thing in down if thing in model.links)
+        for name in {rows[link - lightpaths.start].layer if link in lightpaths else PHYSICAL_LAYER for link in links}:
+            if name not in self._splitters:
+                self._splitters[name] = Splitter(model.layer(name))
+            splitter = self._splitters[name]
+            found.update(splitter.cut_off(splitter.splits(down)))
+        return frozenset(found)
+
+
 def _is_down(service: Service, down: set[str]) -> bool:
     if f"node:{service.a}" in down or f"node:{service.z}" in down:
         return True
     return bool(service.routes) and not any(map(down.isdisjoint, service.routes))
-
-
-def _rounds(model: FailureModel, failed: Iterable[int]) -> Iterator[tuple[tuple[str, ...], set[int]]]:
-    """The lines that trip in each round, and all that is down after it."""
-    down = model.spread(t for thing in failed for t in (thing, *(s.thing for s in model.members.get(thing, ()))))
-    if not model.network.power_lines:
-        yield (), down
-        return
-    from underlay.analytics.power.grid import Grid
-
-    grid, first = Grid(model.network), True
-    of_grid = model.buses.union(model.things["line"])
-    # A bus can depend on a site that the cascade takes down; its loss then starts the grid off again.
-    while True:
-        accounted = down & of_grid
-        for round_ in grid.cascade(model.names(accounted), trip=model.cascade).rounds:
-            lost = [f"line:{line}" for line in round_.lines_tripped] + [f"supply:{bus}" for bus in round_.buses_down]
-            accounted.update(model.path(lost))
-            if first or not accounted <= down:
-                down, first = model.spread(down | accounted), False
-                yield round_.lines_tripped, down
-        if down & of_grid <= accounted:
-            return

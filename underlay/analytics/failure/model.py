@@ -1,25 +1,26 @@
-"""The failure rules, compiled once into integers.
+"""A network's things, numbered, and what goes down with what.
 
 Every node, supply, line, group, fiber and lightpath is a *thing* with an index. A *risk* is the index of a thing whose
 own failure is in play. An *event* is a risk or a *chance*: the coin of one group member that fails with a probability
-below 1. Events are independent, and the rules are this monotone circuit, taken at its least fixed point:
-
-    down(t) = any(all events of term occur for term in struck_by[t])
-              or any(down(n) for n in needs[t])
-              or (suppliers[t] and all(down(s) for s in suppliers[t]))
-
-Yes-or-no questions take every chance as occurring.
+below 1. The failure rules are four relations between things: a group's `members`, what a thing `needs`, its
+`suppliers`, and the `grid`. `FailureModel.down` follows them forwards from given risks, and `circuit.py` compiles them
+for the analyses that ask about all sets of risks at once. No analysis has rules of its own.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Container, Hashable, Iterable, Iterator, Mapping
+from copy import copy
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.assumptions import DEFAULT_CUT_RATE, CutRate, fiber_lengths
 from underlay.analytics.failure.layer import Layer
+from underlay.analytics.failure.walks import bottom_up, closure
 from underlay.analytics.network import PHYSICAL_LAYER, Network, buses_of, id_of, kind_of
+
+if TYPE_CHECKING:
+    from underlay.analytics.grid.cascade import Grid
 
 RISK_KINDS = ("fiber", "node", "group", "supply", "line")
 NOTHING: frozenset[int] = frozenset()
@@ -28,11 +29,10 @@ Path = tuple[int, ...]
 """A route as the things that are its links, in order."""
 
 
-class Strike(NamedTuple):
-    """A thing that a risk takes down directly, provided that these chances occur."""
-
+class Member(NamedTuple):
     thing: int
-    chances: tuple[int, ...] = ()
+    chance: int | None = None
+    """The event on which it fails with its group; None where it always does."""
 
 
 class FailureModel:
@@ -54,6 +54,8 @@ class FailureModel:
         self._link_things()
         self._set_probabilities()
         self._layers: dict[str, Layer] = {}
+        self.compiled: dict[Hashable, Any] = {}
+        """What `circuit.py` has worked out about the risks and the grid."""
 
     def _number_things(self) -> None:
         network = self.network
@@ -105,15 +107,15 @@ class FailureModel:
             *[0.0] * len(network.lightpaths),
         ]
         """By event: the things first, then the chances."""
-        self.members: dict[int, list[Strike]] = {group: [] for group in self.things["group"]}
+        self.members: dict[int, list[Member]] = {group: [] for group in self.things["group"]}
         for row in network.risk_members:
             if row.probability <= 0:
                 continue
-            chances: tuple[int, ...] = ()
+            chance = None
             if row.probability < 1:
-                chances = (len(self.probability),)
+                chance = len(self.probability)
                 self.probability.append(row.probability)
-            self.members[self.index[f"group:{row.group}"]].append(Strike(self.index[row.member], chances))
+            self.members[self.index[f"group:{row.group}"]].append(Member(self.index[row.member], chance))
 
     def kind(self, thing: int) -> str:
         return kind_of(self.refs[thing])
@@ -142,14 +144,18 @@ class FailureModel:
 
     def length_km(self, link: int) -> float:
         """A fiber's length, or the sum of what a lightpath rides (0 where it has no route)."""
-        if link not in self._lengths:
-            self._lengths[link] = sum(map(self.length_km, self.rides[link]), 0.0)
-        return self._lengths[link]
+        lengths = self._lengths
+        if link not in lengths:
+            for each in bottom_up(link, self.rides.__getitem__, lengths):
+                lengths[each] = sum(map(lengths.__getitem__, self.rides[each]), 0.0)
+        return lengths[link]
+
+    def under(self, links: Iterable[int]) -> list[int]:
+        """These links and all that they ride, to any depth."""
+        return closure(links, lambda link: self.rides.get(link, ()))
 
     def fibers_under(self, link: int) -> frozenset[int]:
-        if link not in self.rides:
-            return frozenset((link,))
-        return NOTHING.union(*map(self.fibers_under, self.rides[link]))
+        return frozenset(below for below in self.under((link,)) if below not in self.rides)
 
     @cached_property
     def unknown_links(self) -> frozenset[int]:
@@ -166,10 +172,7 @@ class FailureModel:
         for link, name in layer_of.items():
             sizes[name] += 1
             below[name].update(layer_of[hop] for hop in self.rides[link] if hop in layer_of)
-        for _ in sizes:
-            for lower in below.values():
-                lower.update(*[below[name] for name in lower])
-        upper = sorted(sizes, key=lambda name: (len(below[name]), sizes[name], name))
+        upper = sorted(sizes, key=lambda name: (len(closure(below[name], below.__getitem__)), sizes[name], name))
         return (PHYSICAL_LAYER, *upper) if self.network.fibers else tuple(upper)
 
     def layer(self, name: str | None = None) -> Layer:
@@ -191,25 +194,32 @@ class FailureModel:
         """The supplies that are in the grid."""
         return frozenset(self.index[f"supply:{bus}"] for bus in buses_of(self.network))
 
-    def strikes(self, risk: int) -> tuple[Strike, ...]:
-        """What a risk takes down directly: its own thing, a group's members, and the buses that it blacks out."""
-        blackouts = self._blackouts.get(risk, ()) if self.network.power_lines else ()
-        return (Strike(risk), *self.members.get(risk, ()), *blackouts)
+    @cached_property
+    def grid(self) -> "Grid":
+        from underlay.analytics.grid.cascade import Grid  # SciPy is slow to load, and most networks have no grid.
+
+        return Grid(self.network)
 
     @cached_property
-    def _blackouts(self) -> dict[int, tuple[Strike, ...]]:
-        from underlay.analytics.failure.blackouts import blackout_strikes
-
-        return blackout_strikes(self)
+    def grid_things(self) -> frozenset[int]:
+        """The buses and the power lines."""
+        return self.buses.union(self.things["line"])
 
     @cached_property
-    def struck_by(self) -> list[list[tuple[int, ...]]]:
-        """For each thing, the terms (risk, *chances) that take it down directly; only risks in play appear."""
-        terms: list[list[tuple[int, ...]]] = [[] for _ in self.refs]
-        for risk in self.risks:
-            for thing, chances in self.strikes(risk):
-                terms[thing].append((risk, *chances))
-        return terms
+    def grid_inputs(self) -> frozenset[int]:
+        """All that bears on the grid: its own things, what supplies or houses them, and the groups over any of it."""
+        if not self.network.power_lines:
+            return NOTHING
+        groups = defaultdict(list)
+        for group, members in self.members.items():
+            for member in members:
+                groups[member.thing].append(group)
+        return frozenset(closure(self.grid_things, lambda t: (*self.needs[t], *self.suppliers[t], *groups[t])))
+
+    @cached_property
+    def can_overload(self) -> bool:
+        """Whether lines may trip. Only then can one more failure, or one fewer end held up, take less down."""
+        return self.cascade and bool(self.network.power_lines) and self.grid.can_trip
 
     @cached_property
     def dependents(self) -> list[list[int]]:
@@ -222,11 +232,69 @@ class FailureModel:
         return _inverse(self.suppliers)
 
     def down(self, risks: Iterable[int], held: Collection[int] = NOTHING, *, links: bool = True) -> set[int]:
-        """Everything that is down, in the worst case, when these risks occur together."""
-        return self.spread({strike.thing for risk in risks for strike in self.strikes(risk)}, held, links=links)
+        """Everything that is down, in the worst case, when these risks occur together and `held` stays up.
+
+        The worst case is that all members fail with their groups. A cascade can be worse for fewer failures, so it
+        is also run with none of the uncertain members that bear on the grid, and with each of them alone.
+        """
+        risks = list(risks)
+        struck = self.struck(risks)
+        if self.grid_inputs.isdisjoint(struck):
+            return self.spread(struck, held, links=links)
+        down = self.outcome(struck, held, links=links)
+        if self.can_overload and (chances := self.grid_chances(struck)):
+            for some in [(), *((chance,) for chance in chances)]:
+                down |= self.outcome(self.struck(risks, some), held, links=links)
+        return down
+
+    def struck(self, failed: Iterable[int], chances: Container[int] | None = None) -> set[int]:
+        """These things with the members of the groups among them, to any depth, when these chances occur (or all)."""
+        struck, members = set(failed), self.members
+        groups = [thing for thing in struck if thing in members]
+        for group in groups:
+            for thing, chance in members[group]:
+                if thing not in struck and (chances is None or chance is None or chance in chances):
+                    struck.add(thing)
+                    if thing in members:
+                        groups.append(thing)
+        return struck
+
+    def grid_chances(self, struck: Iterable[int]) -> list[int]:
+        """The chances that bear on the grid, of the members of the groups among these things."""
+        members = (member for group in struck for member in self.members.get(group, ()))
+        return sorted(chance for thing, chance in members if chance is not None and thing in self.grid_inputs)
+
+    def outcome(
+        self, struck: Iterable[int], held: Collection[int] = NOTHING, *, links: bool = True, trip: bool = True
+    ) -> set[int]:
+        """All that is down after the last of the `rounds`."""
+        *_, (_, down) = self.rounds(struck, held, links=links, trip=trip)
+        return down
+
+    def rounds(
+        self, struck: Iterable[int], held: Collection[int] = NOTHING, *, links: bool = True, trip: bool = True
+    ) -> Iterator[tuple[tuple[str, ...], set[int]]]:
+        """For the failure itself and then each round of its cascade: the lines that trip, and all that is then down."""
+        down = self.spread(struck, held, links=links)
+        if self.grid_things.isdisjoint(down):
+            yield (), down
+            return
+        first, accounted = True, set[int]()
+        # A bus can depend on a site that the cascade takes down; its loss then starts the grid off again.
+        while not (failed := down & self.grid_things) <= accounted:
+            accounted = failed
+            for each in self.grid.cascade([self.refs[thing] for thing in failed], trip and self.cascade).rounds:
+                lost = [f"line:{line}" for line in each.lines_tripped] + [f"supply:{bus}" for bus in each.buses_down]
+                accounted.update(thing for thing in self.path(lost) if thing not in held)
+                news = not accounted <= down
+                if news:
+                    down = self.spread(down | accounted, held, links=links)
+                if news or first:
+                    yield each.lines_tripped, down
+                first = False
 
     def spread(self, failed: Iterable[int], held: Collection[int] = NOTHING, *, links: bool = True) -> set[int]:
-        """The failed things and all that goes down with them. `links=False` does not spread to links."""
+        """The failed things and all that needs them or is supplied by them. `links=False` does not spread to links."""
         dependents, consumers, suppliers = self.dependents, self.consumers, self.suppliers
         stop = len(self.refs) if links else self.links.start
         down = {thing for thing in failed if thing not in held}
@@ -244,6 +312,42 @@ class FailureModel:
                     down.add(consumer)
                     frontier.append(consumer)
         return down
+
+    def edited(
+        self, rides: Mapping[int, Path], suppliers: Mapping[int, Collection[int]], network: Network | None = None
+    ) -> Self:
+        """A copy with other routes for some lightpaths and other suppliers for some consumers.
+
+        Things keep their numbers, and it is far quicker than compiling afresh. It holds the `network` that is given
+        or else this one's, whose rows then do not show the edits.
+        """
+        model = copy(self)
+        model.network = network or self.network
+        if rides:
+            model.rides, model.needs, model.dependents = self.rides | dict(rides), [*self.needs], [*self.dependents]
+            for link, route in rides.items():
+                _relate(model.needs, model.dependents, link, self.ends[link] + route)
+            model._lengths = dict(self._lengths)
+            for link in self.spread(rides):
+                model._lengths.pop(link, None)
+            if self.unknown_links or () in rides.values():
+                vars(model).pop("unknown_links", None)
+        if suppliers:
+            model.suppliers, model.consumers = [*self.suppliers], [*self.consumers]
+            for consumer, feeds in suppliers.items():
+                _relate(model.suppliers, model.consumers, consumer, tuple(feeds))
+            if not self.grid_inputs.isdisjoint(suppliers):
+                vars(model).pop("grid_inputs", None)
+                model.compiled = {}
+        return model
+
+
+def _relate(relation: list[tuple[int, ...]], inverse: list[list[int]], thing: int, others: tuple[int, ...]) -> None:
+    """Change one row of a relation, and its inverse, whose lists are shared with the original and so are replaced."""
+    for other in {*relation[thing]}.symmetric_difference(others):
+        rest = [each for each in inverse[other] if each != thing]
+        inverse[other] = sorted([*rest, thing]) if other in others else rest
+    relation[thing] = others
 
 
 def _inverse(relation: list[tuple[int, ...]]) -> list[list[int]]:

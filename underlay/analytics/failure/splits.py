@@ -7,16 +7,10 @@ Sets of nodes are integers, with one bit a node in depth-first order.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Set
 
+from underlay.analytics.bits import bits_descending as bits
 from underlay.analytics.failure.layer import Layer
-
-
-def bits(mask: int) -> Iterator[int]:
-    while mask:
-        position = mask.bit_length() - 1
-        yield position
-        mask ^= 1 << position
 
 
 class Splitter:
@@ -73,7 +67,7 @@ class Splitter:
     def whole(self, node: int) -> int:
         return self.wholes[self._whole_of[node]]
 
-    def splits(self, down: set[int]) -> list[list[int]]:
+    def splits(self, down: Set[int]) -> list[list[int]]:
         """For each whole that these failed things split, the pieces that its surviving nodes form."""
         cuts = self._cuts(down)
         dead = self.mask(down) if cuts else 0
@@ -87,14 +81,22 @@ class Splitter:
                 splits.append(pieces)
         return splits
 
-    def piece(self, node: int, down: set[int]) -> int:
+    def cut_off(self, splits: list[list[int]]) -> list[int]:
+        """The nodes outside the largest piece of each of these `splits`."""
+        return self.nodes(sum(sum(pieces) - max(pieces, key=self._rank) for pieces in splits))
+
+    @staticmethod
+    def _rank(piece: int) -> tuple[int, int]:
+        return piece.bit_count(), -piece
+
+    def piece(self, node: int, down: Set[int]) -> int:
         """What a surviving node still reaches."""
         piece, own = self.whole(node), 1 << self.position[node]
         for side in self._cuts(down).get(self._whole_of[node], ()):
             piece &= side if side & own else ~side
         return piece
 
-    def _cuts(self, down: set[int]) -> dict[int, list[int]]:
+    def _cuts(self, down: Set[int]) -> dict[int, list[int]]:
         """By whole, one side of each cut in a basis of the cuts made of failed links."""
         failed = self._forest.keys() & down
         struck_out = sum(1 << self._spare[link] for link in self._spare.keys() & down) if failed else 0

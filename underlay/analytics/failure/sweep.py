@@ -1,14 +1,17 @@
 """Every single risk in turn: which split a layer, and which pairs of its nodes survive them all (rules 4 and 7)."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 
+from underlay.analytics.bits import bits_descending
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import FailureModel
-from underlay.analytics.failure.splits import Splitter, bits
+from underlay.analytics.failure.splits import Splitter
+from underlay.analytics.failure.walks import closure
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,7 @@ class _PartedPairs:
         self._tree = [0] * (2 * size)
 
     def add(self, nodes: int, others: int) -> None:
-        edges = list(bits(nodes ^ (nodes << 1)))
+        edges = list(bits_descending(nodes ^ (nodes << 1)))
         for high, low in zip(edges[::2], edges[1::2], strict=True):
             low, high = low + self._size, high + self._size
             while low < high:
@@ -95,23 +98,32 @@ class _Sweeper:
         self._parted = _PartedPairs(len(layer.nodes))
         self._parted.add_pieces(self._splitter.wholes)
         self._splits: list[Split] = []
-        self._nodes_lost: dict[frozenset[int], int] = {}
-        """For what each risk strikes, the layer's nodes that go down. Their own pairs are asked with them held up."""
+        self._nodes_lost: dict[int, int] = {}
+        """By risk, the layer's nodes that go down. Their own pairs are asked with them held up."""
+        self._steps: dict[int, list[int]] = defaultdict(list)
+        """By node, its links that are no things of the model, such as steps inside a site. They fail with an end."""
+        for link, ends in layer.ends.items():
+            for end in ends if link < 0 else ():
+                self._steps[end].append(link)
+
+    def _with_steps(self, down: set[int]) -> set[int]:
+        return down.union(*[self._steps[node] for node in self._steps.keys() & down]) if self._steps else down
+
+    def _down(self, risk: int, held: frozenset[int]) -> set[int]:
+        return self._with_steps(self._model.down((risk,), held))
 
     def try_risk(self, risk: int, down: set[int]) -> None:
-        cut_off = 0
-        for pieces in self._splitter.splits(down):
-            self._parted.add_pieces(pieces)
-            cut_off |= sum(pieces) - max(pieces, key=lambda piece: (piece.bit_count(), -piece))
-        if cut_off:
-            self._splits.append(Split(risk, tuple(sorted(self._splitter.nodes(cut_off)))))
+        if splits := self._splitter.splits(self._with_steps(down)):
+            for pieces in splits:
+                self._parted.add_pieces(pieces)
+            self._splits.append(Split(risk, tuple(sorted(self._splitter.cut_off(splits)))))
         if risk not in self._model.links and (lost := self._splitter.mask(down)):
-            self._nodes_lost[frozenset(strike.thing for strike in self._model.strikes(risk))] = lost
+            self._nodes_lost[risk] = lost
 
     def finish(self, budget: Budget) -> LayerSweep:
         unsettled = 0
-        for struck, lost in self._nodes_lost.items():
-            if not self._part_lost_nodes(struck, lost, budget):
+        for risk, lost in self._nodes_lost.items():
+            if not self._part_lost_nodes(risk, lost, budget):
                 unsettled |= lost
         rows = self._parted.rows()
         size = len(rows)
@@ -131,21 +143,24 @@ class _Sweeper:
             _parted=rows,
         )
 
-    def _part_lost_nodes(self, struck: frozenset[int], lost: int, budget: Budget) -> bool:
+    def _part_lost_nodes(self, risk: int, lost: int, budget: Budget) -> bool:
         """Record the parted pairs that have an end among the lost nodes; False if time ran out first."""
         model, splitter = self._model, self._splitter
         reach: dict[int, int] = {}
         blockers: dict[int, set[int]] = {}
+        erratic: list[int] = []
         for node in splitter.nodes(lost):
             held = model.held_up(node)
-            if struck <= held:
+            if risk in held:
                 continue
             if budget.expired():
                 return False
-            down = model.spread(struck, held)
+            down = self._down(risk, held)
             reach[node] = splitter.piece(node, down)
             self._parted.add_both_ways(splitter.mask([node]), splitter.whole(node) & ~reach[node] & ~lost)
-            if splitter.whole(node) & lost & ~reach[node]:
+            if not model.grid_inputs.isdisjoint(held) and model.can_overload:
+                erratic.append(node)
+            elif splitter.whole(node) & lost & ~reach[node]:
                 blockers[node] = self._blockers(reach[node], down)
         holds = {node: model.held_up(node) for node in blockers}
         apart = dict.fromkeys(blockers, 0)
@@ -155,21 +170,30 @@ class _Sweeper:
             if not (holds[a].isdisjoint(blockers[z]) or holds[z].isdisjoint(blockers[a])):
                 if budget.expired():
                     return False
-                if splitter.piece(a, model.spread(struck, holds[a] | holds[z])) >> splitter.position[z] & 1:
+                if self._joined(risk, a, z):
                     continue
             apart[a] |= 1 << splitter.position[z]
+        # An end that bears on the grid can make a cascade worse by staying up, so its pairs are tried one by one.
+        for a in erratic:
+            if budget.expired():
+                return False
+            apart[a] = splitter.mask(z for z in splitter.nodes(lost) if not self._joined(risk, a, z))
         for node, others in apart.items():
             self._parted.add_both_ways(splitter.mask([node]), others)
         return True
 
+    def _joined(self, risk: int, a: int, z: int) -> bool:
+        piece = self._splitter.piece(a, self._down(risk, self._model.held_up(a, z)))
+        return bool(piece >> self._splitter.position[z] & 1)
+
     def _blockers(self, piece: int, down: set[int]) -> set[int]:
         """All that keeps the links out of a piece down. Holding up anything else cannot open it."""
         model, layer = self._model, self._splitter.layer
-        found = {link for link in down if link in layer.ends and self._splitter.mask(layer.ends[link]) & piece}
-        frontier = list(found)
-        while frontier:
-            thing = frontier.pop()
-            causes = down.intersection((*model.needs[thing], *model.suppliers[thing])) - found
-            found |= causes
-            frontier += causes
-        return found
+
+        def causes(thing: int) -> set[int]:
+            if thing < 0:
+                return down.intersection(layer.ends[thing])
+            return down.intersection((*model.needs[thing], *model.suppliers[thing]))
+
+        found = closure((t for t in down if t in layer.ends and self._splitter.mask(layer.ends[t]) & piece), causes)
+        return set(found) if model.buses.isdisjoint(found) else {*found, *(down & model.grid_inputs)}

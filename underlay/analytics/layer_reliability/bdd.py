@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from underlay.analytics.budget import Budget
+from underlay.analytics.budget import Budget, OutOfBudget
 from underlay.analytics.layer_reliability.bit_parallel import failing, pack, unpack
 from underlay.analytics.layer_reliability.parts import Floats, Weight
-from underlay.analytics.layer_reliability.system import OutOfReach, System
+from underlay.analytics.layer_reliability.system import System
 
 MOST_TABULATED = 24
 BATCH_EVENTS = 16
@@ -57,11 +57,11 @@ class Diagram:
             weight = weights[event]
             bits += max(weight).bit_length()
             if (len(ways) + children.shape[1]) * bits // 7 > memory:
-                raise OutOfReach("the coefficients need more memory than allowed")
+                raise OutOfBudget("the coefficients need more memory than allowed")
             pieces = []
             for start in range(0, children.shape[1], COUNTED_AT_ONCE):
                 if budget.expired():
-                    raise OutOfReach("time is up")
+                    raise OutOfBudget("time is up")
                 up, down = ways.take(children[:, start : start + COUNTED_AT_ONCE])
                 pieces.append(_times(up, weight.up) + _times(down, weight.down))
             ways = np.concatenate(pieces)
@@ -79,7 +79,7 @@ def tabulate(system: System, budget: Budget) -> Diagram:
     """Try all 2^n states, and fold the table of outcomes into a diagram."""
     events = len(system.events)
     if events > MOST_TABULATED:
-        raise OutOfReach(f"{events} events are too many to enumerate")
+        raise OutOfBudget(f"{events} events are too many to enumerate")
     low = min(events, BATCH_EVENTS)
     lanes = 1 << low
     counting = pack(np.arange(lanes) >> np.arange(low)[:, None] & 1 == 1)

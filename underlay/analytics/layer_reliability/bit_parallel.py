@@ -10,8 +10,8 @@ from operator import and_, or_
 import numpy as np
 from numpy.typing import NDArray
 
-from underlay.analytics.budget import Budget
-from underlay.analytics.layer_reliability.system import OutOfReach, System
+from underlay.analytics.budget import Budget, OutOfBudget
+from underlay.analytics.layer_reliability.system import System
 
 States = NDArray[np.bool_]
 """A row for each event and a column for each lane."""
@@ -62,7 +62,7 @@ def reached(system: System, events: Sequence[int], lanes: int, budget: Budget) -
     neighbours = system.neighbours
     while any(stale):
         if budget.expired():
-            raise OutOfReach("time is up")
+            raise OutOfBudget("time is up")
         for node in sweep:
             if stale[node]:
                 stale[node] = False

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from underlay.analytics.budget import Budget
+from underlay.analytics.budget import Budget, OutOfBudget
 from underlay.analytics.layer_reliability.bit_parallel import States, failing, pack, pivotal, reached
 from underlay.analytics.layer_reliability.boxes import Box
 from underlay.analytics.layer_reliability.parts import Floats
-from underlay.analytics.layer_reliability.system import OutOfReach, System
+from underlay.analytics.layer_reliability.system import System
 
 Indices = NDArray[np.int64]
 COMMON = 0.1
@@ -127,7 +127,7 @@ def run_chunk(experiment: Experiment, chunk: Chunk) -> Tally:
         else:
             hits = _first_to_fail(reached(system, events, lanes, budget), nodes)
         return Tally(lanes, hits.bit_count(), pivotal(system, events, lanes, hits, budget) if blame else ())
-    except OutOfReach:
+    except OutOfBudget:
         return Tally()
 
 

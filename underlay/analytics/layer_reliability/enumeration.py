@@ -16,10 +16,10 @@ from operator import mul
 
 import numpy as np
 
-from underlay.analytics.budget import Budget
+from underlay.analytics.budget import Budget, OutOfBudget
 from underlay.analytics.layer_reliability.enumeration_kernel import BLOCK_EVENTS, WORDS, Ints, count_survivors
 from underlay.analytics.layer_reliability.parts import Weight
-from underlay.analytics.layer_reliability.system import OutOfReach, System
+from underlay.analytics.layer_reliability.system import System
 
 MOST_EVENTS = 48
 MOST_COUNTS = 1 << 21
@@ -38,7 +38,7 @@ def enumerate_survivors(system: System, weights: Sequence[Weight], budget: Budge
     kinds = Counter(weights)
     sizes = [members + 1 for members in kinds.values()]
     if len(weights) > MOST_EVENTS or math.prod(sizes) > MOST_COUNTS:
-        raise OutOfReach(f"{len(weights)} events are too many to enumerate")
+        raise OutOfBudget(f"{len(weights)} events are too many to enumerate")
     stride = dict(zip(kinds, accumulate(sizes, mul, initial=1), strict=False))
     uses = Counter(chain(*system.wires))
     # The commonest kind goes within the word, where kinds cost most; the most harmful events go where they prune most.
@@ -99,7 +99,7 @@ def _run_slices(worker: Callable[[], Callable[[int, int], None]], slices: int, s
             needed = (time.time() - started) * (slices / ticket - 1) if ticket > SLICES_TO_JUDGE_BY else 0
             if budget.expired() or needed > 1.5 * budget.remaining():
                 stop.set()
-                raise OutOfReach("there is not time to enumerate every state")
+                raise OutOfBudget("there is not time to enumerate every state")
             start = ticket * SCATTER % slices * step
             run(start, start + step)
 

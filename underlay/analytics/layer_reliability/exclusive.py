@@ -3,10 +3,11 @@
 import math
 from dataclasses import replace
 
-from underlay.analytics.availability.events import exclusive
 from underlay.analytics.budget import UNLIMITED, Budget
+from underlay.analytics.failure.circuit import Circuit
+from underlay.analytics.failure.events import exclusive
 from underlay.analytics.failure.layer import Layer
-from underlay.analytics.failure.model import FailureModel
+from underlay.analytics.failure.model import NOTHING, FailureModel
 from underlay.analytics.layer_reliability.bit_parallel import failing
 from underlay.analytics.layer_reliability.probability import DEFAULT_SETTINGS, Reliability, Settings, layer_reliability
 from underlay.analytics.layer_reliability.system import System, layer_circuit
@@ -20,11 +21,13 @@ def exclusive_reliability(
     Two passes over all groups at once settle those that are harmless at worst or fatal at best. Each of the others is
     a question about independent events, its members' chances, and gets its share of the time and of the allowed error.
     """
-    probabilities = exclusive(model).probability
-    groups = [group for group in model.things["group"] if probabilities[group] > 0]
-    system = layer_circuit(model, layer, set(groups)).system()
-    fatal = _failing_groups(system, groups, chances_occur=False)
-    doubtful = sorted(_failing_groups(system, groups, chances_occur=True) - fatal)
+    circuit = Circuit(model, exclusive(model), budget=budget.share(0.25))
+    groups = [group for group in model.things["group"] if model.probability[group] > 0]
+    system = layer_circuit(circuit, layer).system()
+    # Where overloads leave a doubt, the fewest and the most members of a group need not be its best and worst case.
+    erratic = model.grid_inputs.intersection(groups) if any(circuit.doubt(layer.ends)) else NOTHING
+    fatal = _failing_groups(system, groups, chances_occur=False) - erratic
+    doubtful = sorted((_failing_groups(system, groups, chances_occur=True) | erratic) - fatal)
     accuracy = replace(settings.accuracy, confidence=1 - settings.accuracy.delta / max(1, len(doubtful)))
     each = replace(settings, accuracy=accuracy, importance=False)
     given = dict.fromkeys(fatal, Reliability(1.0, 1.0, 1.0, 1.0, "reduction", exact=True))

@@ -13,10 +13,10 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from underlay.analytics.budget import Budget
+from underlay.analytics.budget import Budget, OutOfBudget
 from underlay.analytics.layer_reliability.bdd import Diagram, Level
 from underlay.analytics.layer_reliability.schedule import FATAL_FLAG, Merge, Schedule, Step
-from underlay.analytics.layer_reliability.system import OutOfReach, System
+from underlay.analytics.layer_reliability.system import System
 
 Words = NDArray[np.uint64]
 """A column for each state: the slots, then the flags, in as many rows of 64 bits as they need."""
@@ -30,7 +30,7 @@ WIDEST_LEVEL = 1 << 22
 
 
 def frontier_diagram(system: System, budget: Budget, memory: int) -> Diagram:
-    """Build the diagram within `memory` bytes, or raise OutOfReach."""
+    """Build the diagram within `memory` bytes, or raise OutOfBudget."""
     schedule = Schedule(system, memory // KEPT_BYTES, budget)
     layout = _Layout(schedule)
     states = layout.start()
@@ -38,9 +38,9 @@ def frontier_diagram(system: System, budget: Budget, memory: int) -> Diagram:
     for step in schedule.steps:
         kept += states.shape[1] * KEPT_BYTES
         if kept + states.size * WORKING_BYTES > memory or states.size > WIDEST_LEVEL:
-            raise OutOfReach("the frontier needs more memory than allowed")
+            raise OutOfBudget("the frontier needs more memory than allowed")
         if budget.expired():
-            raise OutOfReach("time is up")
+            raise OutOfBudget("time is up")
         states, children = _distinct(*layout.advance(states, step))
         levels.append(Level(step.event, children))
     return Diagram(levels)

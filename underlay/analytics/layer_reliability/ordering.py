@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from underlay.analytics.budget import Budget
-from underlay.analytics.layer_reliability.system import OutOfReach
+from underlay.analytics.budget import Budget, OutOfBudget
 
 NODE_BITS = 1.7
 """A node on the frontier multiplies the number of states by about 2 to this power; a flag multiplies it by 2."""
@@ -51,7 +50,7 @@ def event_order(nodes: Sequence[int], flags: Sequence[int], most_states: int, bu
             break
         best = min(best, _search(touching, node_mask, beam, budget), key=lambda sweep: sweep.states)
     if min(best.states / MOST_OVERESTIMATE, 2 ** len(nets_of)) > most_states:
-        raise OutOfReach("the frontier needs more memory than allowed")
+        raise OutOfBudget("the frontier needs more memory than allowed")
     sweeps = []
     while best.before:
         sweeps.append(best)
@@ -78,9 +77,9 @@ def _search(touching: Sequence[int], node_mask: int, beam: int, budget: Budget) 
                 if bits <= HOPELESS_BITS and (now_closed not in moves or states + 2**bits < moves[now_closed][1]):
                     moves[now_closed] = (bits, states + 2**bits, now_closed, now, net, rank)
         if not moves:
-            raise OutOfReach("the frontier is too wide")
+            raise OutOfBudget("the frontier is too wide")
         if budget.expired():
-            raise OutOfReach("time is up")
+            raise OutOfBudget("time is up")
         sweeps = [_Sweep(*move[:5], sweeps[move[5]]) for move in sorted(moves.values())[:beam]]
     return sweeps[0]
 

@@ -6,23 +6,26 @@ of the second fail the layer. With one variable n is 0.
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import accumulate, repeat
 from operator import mul
 
-from underlay.analytics.budget import UNLIMITED, Budget
+from underlay.analytics.budget import UNLIMITED, Budget, OutOfBudget
 from underlay.analytics.cuts.minimum import minimum_cut
 from underlay.analytics.errors import QuestionError
+from underlay.analytics.failure.circuit import Circuit
+from underlay.analytics.failure.events import equally_rare
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import FailureModel
+from underlay.analytics.failure.overloads import OVERLOADS_NOTE, Doubt
 from underlay.analytics.layer_reliability.mixed import SAMPLED_METHODS
 from underlay.analytics.layer_reliability.parts import Shrunk, Weight
 from underlay.analytics.layer_reliability.probability import DEFAULT_SETTINGS, FEW_EVENTS, Settings, exact_diagram
 from underlay.analytics.layer_reliability.reductions import shrink
 from underlay.analytics.layer_reliability.strata import Strata, Stratum
 from underlay.analytics.layer_reliability.subsets import Space
-from underlay.analytics.layer_reliability.system import OutOfReach, System, layer_circuit
+from underlay.analytics.layer_reliability.system import LayerCircuit, System, layer_circuit
 
 EXACT_METHODS = ("auto", "enumeration", "frontier")
 METHODS = (*EXACT_METHODS, *SAMPLED_METHODS)
@@ -99,18 +102,36 @@ def failure_polynomial(
 
     An exact method that does not fit in the memory or in most of the time gives way to adaptive sampling.
     """
-    method = settings.method
-    if method not in METHODS:
-        raise QuestionError(f"{method!r} is no method for the polynomial; use {', '.join(METHODS)}")
+    if settings.method not in METHODS:
+        raise QuestionError(f"{settings.method!r} is no method for the polynomial; use {', '.join(METHODS)}")
     packing = _Packing(*variables(model))
-    circuit = layer_circuit(model, layer, set(model.risks), worst_case=True)
+    circuit = Circuit(model, equally_rare(model), budget=budget.share(0.25))
+    found = _of_circuit(layer_circuit(circuit, layer), packing, model, layer, budget, settings)
+    return _doubted(found, doubt) if any(doubt := circuit.doubt(layer.ends)) else found
+
+
+def _doubted(found: Polynomial, doubt: Doubt) -> Polynomial:
+    """Give up the limits of the coefficients for sets so large that the circuit may be wrong about them."""
+    (overstated, understated), m, n = doubt.sizes, len(found.low) - 1, len(found.low[0]) - 1
+    low = tuple(tuple(count * (i + j < overstated) for j, count in enumerate(row)) for i, row in enumerate(found.low))
+    high = tuple(
+        tuple(count if i + j < understated else math.comb(m, i) * math.comb(n, j) for j, count in enumerate(row))
+        for i, row in enumerate(found.high)
+    )
+    return replace(found, low=low, high=high, exact=low == high, notes=(*found.notes, OVERLOADS_NOTE))
+
+
+def _of_circuit(
+    circuit: LayerCircuit, packing: _Packing, model: FailureModel, layer: Layer, budget: Budget, settings: Settings
+) -> Polynomial:
+    method = settings.method
     notes: tuple[str, ...] = ()
     if method in EXACT_METHODS:
         shrunk = shrink(circuit, len(model.probability), budget)
         weights, factor = shrunk.weights(packing.weights)
         try:
             survivors, method = _exact_survivors(shrunk.core, weights, settings, budget.share(0.75))
-        except OutOfReach as reason:
+        except OutOfBudget as reason:
             method, notes = "adaptive", (f"No exact answer: {reason}.",)
         else:
             table = packing.failures(survivors * factor)
@@ -146,11 +167,11 @@ def _exact_survivors(core: System, weights: list[Weight], settings: Settings, bu
     first, second = (by_kernel, by_diagram) if kernel_first else (by_diagram, by_kernel)
     try:
         return first(budget)
-    except OutOfReach as reason:
+    except OutOfBudget as reason:
         try:
             return second(budget)
-        except OutOfReach as other:
-            raise OutOfReach(f"{reason}, and {other}") from None
+        except OutOfBudget as other:
+            raise OutOfBudget(f"{reason}, and {other}") from None
 
 
 def _strata(model: FailureModel, core: System, settings: Settings, budget: Budget) -> Strata:

@@ -4,10 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from underlay.analytics.budget import UNLIMITED, Budget
+from underlay.analytics.budget import UNLIMITED, Budget, OutOfBudget
 from underlay.analytics.errors import QuestionError
+from underlay.analytics.failure.circuit import Circuit
+from underlay.analytics.failure.events import Events, equally_rare
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import FailureModel
+from underlay.analytics.failure.overloads import OVERLOADS_NOTE
 from underlay.analytics.layer_reliability.bdd import MOST_TABULATED, Diagram, tabulate
 from underlay.analytics.layer_reliability.draws import Experiment
 from underlay.analytics.layer_reliability.frontier import frontier_diagram
@@ -15,7 +18,7 @@ from underlay.analytics.layer_reliability.intervals import DEFAULT_ACCURACY, Acc
 from underlay.analytics.layer_reliability.parts import Floats, Odds, Shrunk
 from underlay.analytics.layer_reliability.reductions import shrink
 from underlay.analytics.layer_reliability.sampling import Estimate, rare_event, sample
-from underlay.analytics.layer_reliability.system import OutOfReach, System, layer_circuit
+from underlay.analytics.layer_reliability.system import System, layer_circuit
 
 METHODS = ("auto", "frontier", "enumeration", "rare-event", "monte-carlo")
 FEW_EVENTS = 12
@@ -74,12 +77,17 @@ def layer_reliability(
     if settings.method not in METHODS:
         raise QuestionError(f"{settings.method!r} is no method for stored probabilities; use {', '.join(METHODS)}")
     probabilities = model.probability if probabilities is None else probabilities
-    circuit = layer_circuit(model, layer, {risk for risk in model.risks if probabilities[risk] > 0})
+    whole = Circuit(model, Events(list(probabilities), len(model.refs)), budget=budget.share(0.25))
+    circuit = layer_circuit(whole, layer)
     if settings.method == "monte-carlo":
         shrunk = Shrunk(circuit.system(), (), {})
     else:
         shrunk = shrink(circuit, len(probabilities), budget.share(0.25))
     answer = Solver(shrunk, settings, budget).solve(probabilities, budget)
+    if any(doubt := whole.doubt(layer.ends)):
+        low, high = doubt.around(answer.low, answer.high)
+        if (low, high) != (answer.low, answer.high):
+            answer = replace(answer, low=low, high=high, exact=False, notes=(*answer.notes, OVERLOADS_NOTE))
     if not answer.importance:
         return answer
     return replace(answer, importance={fiber: answer.importance[fiber] for fiber in model.things["fiber"]})
@@ -92,8 +100,8 @@ def failure_curve(
 
     One diagram serves all points where it is feasible. Otherwise each is estimated to 5%, in its share of the time.
     """
-    fibers = model.things["fiber"]
-    shrunk = shrink(layer_circuit(model, layer, fibers), len(model.probability), budget.share(0.25))
+    circuit = layer_circuit(Circuit(model, equally_rare(model, model.things["fiber"])), layer)
+    shrunk = shrink(circuit, len(model.probability), budget.share(0.25))
     solver = Solver(shrunk, replace(QUICK_SETTINGS, accuracy=ROUGH_ACCURACY), budget)
     return [solver.solve([p] * len(model.probability), budget.share(1 / (len(ps) - at))) for at, p in enumerate(ps)]
 
@@ -111,14 +119,14 @@ def uniform(model: FailureModel, by_kind: Mapping[str, float | None]) -> list[fl
 
 
 def exact_diagram(core: System, method: str, budget: Budget, memory: int) -> tuple[Diagram, str]:
-    """The diagram, and the method that made it; raises OutOfReach."""
+    """The diagram, and the method that made it; raises OutOfBudget."""
     if not core.events:
         return Diagram(()), "reduction"
     if method == "enumeration" or (method == "auto" and len(core.events) <= FEW_EVENTS):
         return tabulate(core, budget), "enumeration"
     try:
         return frontier_diagram(core, budget, memory), "frontier"
-    except OutOfReach:
+    except OutOfBudget:
         if method == "auto" and len(core.events) <= MOST_TABULATED and 8 << len(core.events) <= memory:
             return tabulate(core, budget), "enumeration"
         raise
@@ -139,7 +147,7 @@ class Solver:
             memory = min(memory, GAMBLE_MEMORY)
         try:
             self._diagram, self._method = exact_diagram(shrunk.core, self._method, budget.share(0.5), memory)
-        except OutOfReach as reason:
+        except OutOfBudget as reason:
             hint = " (--method frontier tries harder)" if memory < settings.memory and "memory" in str(reason) else ""
             self._method, self._notes = "rare-event", (f"No exact answer: {reason}{hint}.",)
 

@@ -8,16 +8,16 @@ from itertools import chain
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.model import NOTHING
 from underlay.analytics.layer_reliability.parts import Join, Part, Shrunk
-from underlay.analytics.layer_reliability.system import Circuit, Wire
+from underlay.analytics.layer_reliability.system import LayerCircuit, Wire
 
 
-def shrink(circuit: Circuit, events: int, budget: Budget, *, merge: bool = True, never: Wire = NOTHING) -> Shrunk:
+def shrink(circuit: LayerCircuit, events: int, budget: Budget, *, merge: bool = True, never: Wire = NOTHING) -> Shrunk:
     """Take out what cannot matter or is fatal by itself and, with `merge`, join events that act as one.
 
     Those are events on the same wires, and series and parallel links that share no cause with anything else. New
     events are numbered from `events` on. The events in `never` do not occur. It stops early when time is up.
     """
-    shrinker = _Shrinker(Circuit(circuit.links, circuit.gates, circuit.fatal), events)
+    shrinker = _Shrinker(LayerCircuit(circuit.links, circuit.gates, circuit.fatal), events)
     shrinker.rewrite(dict.fromkeys(never, NOTHING))
     steps = [shrinker.settle_gates, shrinker.take_out_fatal, shrinker.contract]
     if merge:
@@ -32,7 +32,7 @@ def shrink(circuit: Circuit, events: int, budget: Budget, *, merge: bool = True,
 class _Shrinker:
     """Each step returns whether it changed anything."""
 
-    def __init__(self, circuit: Circuit, events: int) -> None:
+    def __init__(self, circuit: LayerCircuit, events: int) -> None:
         self.circuit = circuit
         self.fatal: list[int] = []
         self.parts: dict[int, Part] = {}

@@ -8,9 +8,9 @@ from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
-from underlay.analytics.budget import Budget
+from underlay.analytics.budget import Budget, OutOfBudget
 from underlay.analytics.layer_reliability.ordering import event_order, set_bits
-from underlay.analytics.layer_reliability.system import OutOfReach, System
+from underlay.analytics.layer_reliability.system import System
 
 MOST_SLOTS = 16
 MOST_EVENTS = 4000
@@ -67,7 +67,7 @@ class _Places:
 class Schedule:
     def __init__(self, system: System, most_states: int, budget: Budget) -> None:
         if len(system.events) > MOST_EVENTS:
-            raise OutOfReach(f"{len(system.events)} events are too many for the frontier method")
+            raise OutOfBudget(f"{len(system.events)} events are too many for the frontier method")
         terms = _link_terms(system, budget)
         # A leaf's only link must hold, so it needs no place in the partition.
         leaf_links = {around[0][0] for around in system.neighbours if len(around) == 1}
@@ -123,7 +123,7 @@ class Schedule:
                 flag = None if self._links[link] == [1 << event] else self._flags.of(link)
                 a, z = map(self._slots.of, self._ends[link])
                 if max(a, z) >= MOST_SLOTS:
-                    raise OutOfReach("the frontier is too wide")
+                    raise OutOfBudget("the frontier is too wide")
                 leaves_at[a], leaves_at[z] = (rank[end] for end in self._ends[link])
                 step.merges.append(Merge(a, z, flag))
             step.leaving, step.leaves_at = [self._slots.of(node) for node in leaving_at[now]], leaves_at.copy()
@@ -151,7 +151,7 @@ def _link_terms(system: System, budget: Budget) -> list[Terms]:
     waiting = set(range(events, len(terms)))
     while waiting:
         if budget.expired():
-            raise OutOfReach("time is up")
+            raise OutOfBudget("time is up")
         gate, product = waiting.pop(), [0]
         for wire in system.inputs(gate):
             product = _least(term | other for term in product for cause in wire for other in terms[cause])
@@ -168,5 +168,5 @@ def _least(terms: Iterable[int]) -> Terms:
         if all(other & ~term for other in least):
             least.append(term)
             if len(least) > MOST_TERMS:
-                raise OutOfReach("the supplies can fail in too many ways for the frontier method")
+                raise OutOfBudget("the supplies can fail in too many ways for the frontier method")
     return least

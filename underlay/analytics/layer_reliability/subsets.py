@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from underlay.analytics.budget import Budget
+from underlay.analytics.budget import Budget, OutOfBudget
 from underlay.analytics.layer_reliability.bit_parallel import States, failing, pack, unpack
 from underlay.analytics.layer_reliability.draws import Indices
-from underlay.analytics.layer_reliability.system import OutOfReach, System
+from underlay.analytics.layer_reliability.system import System
 
 Failures = tuple[int, int]
 """How many events of the first and of the second variable occur."""
@@ -103,7 +103,7 @@ def run_batch(space: Space, batch: Batch) -> Found:
         states = space.in_turn(batch.failures, batch.first, batch.lanes)
     try:
         failed = failing(space.system, pack(states), batch.lanes, batch.budget)
-    except OutOfReach:
+    except OutOfBudget:
         return Found()
     kept = unpack(failed, batch.lanes).nonzero()[0][:CUTS_KEPT] if batch.keep_cuts else ()
     return Found(batch.lanes, failed.bit_count(), [frozenset(states[:, lane].nonzero()[0].tolist()) for lane in kept])

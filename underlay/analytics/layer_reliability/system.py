@@ -6,18 +6,16 @@ when its graph is disconnected.
 """
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from underlay.analytics.failure.circuit import Circuit
+from underlay.analytics.failure.flat import FlatCircuit
 from underlay.analytics.failure.layer import Layer
-from underlay.analytics.failure.model import NOTHING, FailureModel
+from underlay.analytics.failure.model import NOTHING
 
 Wire = frozenset[int]
-
-
-class OutOfReach(Exception):
-    """A method cannot answer within its time or memory; the message says which."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +57,7 @@ class System:
 
 
 @dataclass
-class Circuit:
+class LayerCircuit:
     """A system that can still be rewritten. Events keep their numbers in the failure model; gates are negative."""
 
     links: list[tuple[int, int, Wire]]
@@ -114,40 +112,11 @@ def _breadth_first(ends: Iterable[tuple[int, int]]) -> dict[int, int]:
     return place
 
 
-def layer_circuit(model: FailureModel, layer: Layer, events: Container[int], *, worst_case: bool = False) -> Circuit:
-    """The layer's failure when only `events` can occur. In the worst case a group takes all its members."""
-    gates: dict[int, tuple[Wire, ...]] = {}
-    gate_of: dict[tuple[int, ...], int] = {}
-    unwired: list[tuple[int, tuple[int, ...]]] = []
-    known: dict[int, Wire] = {}
-
-    def new_gate(inputs: Iterable[int]) -> int:
-        gate = -1 - len(gates)
-        gates[gate] = tuple(frozenset((event,)) for event in inputs)
-        return gate
-
-    def own_causes(thing: int) -> Iterator[int]:
-        for term in model.struck_by[thing]:
-            if term[0] not in events:
-                continue
-            if worst_case or len(term) == 1:
-                yield term[0]
-            else:
-                yield gate_of.get(term) or gate_of.setdefault(term, new_gate(term))
-        if model.suppliers[thing]:
-            unwired.append((new_gate(()), model.suppliers[thing]))
-            yield unwired[-1][0]
-
-    def wire(thing: int) -> Wire:
-        if thing not in known:
-            known[thing] = frozenset(own_causes(thing)).union(*map(wire, model.needs[thing]))
-        return known[thing]
-
-    fatal = NOTHING.union(*map(wire, layer.nodes))
+def layer_circuit(circuit: Circuit, layer: Layer) -> LayerCircuit:
+    """The part of the circuit that bears on a layer."""
+    causes = FlatCircuit(circuit)
+    fatal = NOTHING.union(*map(causes.of, layer.nodes))
     # Once a node of the layer is lost nothing else matters, so everything else may take those nodes as up.
-    known.update({thing: causes - fatal for thing, causes in known.items()})
-    links = [(a, z, wire(link)) for link, (a, z) in layer.ends.items()]
-    while unwired:
-        gate, suppliers = unwired.pop()
-        gates[gate] = tuple(map(wire, suppliers))
-    return Circuit(links, gates, fatal)
+    causes.disregard(fatal)
+    links = [(a, z, causes.of(link)) for link, (a, z) in layer.ends.items()]
+    return LayerCircuit(links, dict(causes.gates().feeds), fatal)

@@ -1,8 +1,8 @@
 """The worst pairs of risks: by what they take down, by what they take beyond each alone, and by probability."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, zip_longest
+from itertools import chain, islice, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from underlay.analytics.budget import Budget, ChunkRunner
 from underlay.analytics.failure.exposure import Exposure
+from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.whatif.incidence import Floats
 from underlay.analytics.whatif.pair_losses import (
     Pair,
@@ -22,6 +23,7 @@ from underlay.analytics.whatif.pair_losses import (
 RISKS_A_CHUNK = 16
 CHUNKS_A_ROUND = 8
 FEED_PAIRS_A_CHUNK = 500
+FEED_PAIRS_A_ROUND = 20_000
 _UNITS_A_GBPS = 1e6
 
 Risks = NDArray[np.int64]
@@ -79,7 +81,8 @@ def double_failures(exposure: Exposure, top: int, budget: Budget, *, by_bandwidt
 
     With a(r) what a risk takes alone and d(r) what it leaves short of a route, a pair adds at most the lesser d, and
     so takes at most the greater 2a + d. A risk whose bounds reach no ranking is met only as another's partner.
-    Pairs that share out the feeds of something escape these bounds, and are all scored.
+    Pairs that share out the feeds of something escape these bounds, and so do pairs that both bear on the grid. Those
+    are all scored, the grid's with a cascade each and the likeliest first.
     """
     model, unit = exposure.model, _UNITS_A_GBPS if by_bandwidth else 1.0
     if not model.network.services:
@@ -92,9 +95,12 @@ def double_failures(exposure: Exposure, top: int, budget: Budget, *, by_bandwidt
     shared = _Shared(losses, risks, np.array(model.probability), top, budget.for_chunk("pairs"))
     search = _Search(shared, budget.run_chunks)
     search.next_round()
-    feeds_done = search.score_feed_pairs(exposure)
+    feeds_done = search.score_pairs(model, sharing_out_feeds(exposure, frozenset(alike)))
     while not budget.expired() and search.next_round():
         pass
+    on_grid = sorted(np.flatnonzero(losses.on_grid).tolist(), key=lambda risk: -model.probability[risk])
+    grid_pairs = ((min(one, other), max(one, other)) for at, one in enumerate(on_grid) for other in on_grid[:at])
+    feeds_done &= search.score_pairs(model, grid_pairs)
 
     def described(entries: list[_Entry]) -> tuple[DoubleFailure, ...]:
         pairs = [with_dark_nodes(model, entry.first, entry.second) for entry in entries]
@@ -106,7 +112,7 @@ def double_failures(exposure: Exposure, top: int, budget: Budget, *, by_bandwidt
                 model.probability[first] * model.probability[second],
                 *(tuple(sorted(services[[row]].indices.tolist())) for services in (down, added)),
             )
-            for row, (first, second, _) in enumerate(pairs)
+            for row, (first, second, *_) in enumerate(pairs)
         )
 
     everything = [weights.sum(), weights.sum(), shared.probability[risks].max(initial=0.0) ** 2]
@@ -122,6 +128,8 @@ class _Search:
     def __init__(self, shared: _Shared, run_chunks: ChunkRunner) -> None:
         self._shared, self._run_chunks = shared, run_chunks
         self.best: Entries = [[], [], []]
+        self._scored: set[tuple[int, int]] = set()
+        self._cut_short = False
         self.examined = np.zeros(len(shared.risks), dtype=bool)
         alone, chance = shared.losses.alone[shared.risks], shared.probability[shared.risks]
         degraded, paired = shared.losses.touched[shared.risks] - alone, chance * chance.max(initial=0.0)
@@ -153,18 +161,23 @@ class _Search:
             self.examined[chunk] = self._take(found)
         return bool(chosen)
 
-    def score_feed_pairs(self, exposure: Exposure) -> bool:
-        """Whether there was time for them all."""
-        shared, pairs = self._shared, {}
-        for risks in sharing_out_feeds(exposure, frozenset(shared.risks.tolist())):
-            if shared.budget.expired():
-                return False
-            if risks not in pairs:
-                pairs[risks] = with_dark_nodes(exposure.model, *risks)
-        listed = list(pairs.values())
-        chunks = [listed[start : start + FEED_PAIRS_A_CHUNK] for start in range(0, len(listed), FEED_PAIRS_A_CHUNK)]
-        scored = [self._take(found) for found in self._run_chunks(_score_pairs, shared, chunks)]
-        return all(scored)
+    def score_pairs(self, model: FailureModel, pairs: Iterable[tuple[int, int]]) -> bool:
+        """Score these one by one, and say whether there was time for them all."""
+        shared, fresh = self._shared, self._unscored(pairs)
+        while listed := [with_dark_nodes(model, *risks) for risks in islice(fresh, FEED_PAIRS_A_ROUND)]:
+            chunks = [listed[start : start + FEED_PAIRS_A_CHUNK] for start in range(0, len(listed), FEED_PAIRS_A_CHUNK)]
+            for found in self._run_chunks(_score_pairs, shared, chunks):
+                self._take(found)
+        return not self._cut_short
+
+    def _unscored(self, pairs: Iterable[tuple[int, int]]) -> Iterator[tuple[int, int]]:
+        for risks in pairs:
+            if self._shared.budget.expired():
+                self._cut_short = True
+                return
+            if risks not in self._scored:
+                self._scored.add(risks)
+                yield risks
 
     def _take(self, found: Entries | None) -> bool:
         if found is not None:
@@ -182,18 +195,17 @@ def _merged(parts: Iterable[Entries], top: int) -> Entries:
 
 
 def _score_risks(shared: _Shared, positions: Sequence[int]) -> Entries | None:
-    found, others = [], shared.risks
-    for risk in others[list(positions)].tolist():
+    found, on_grid = [], shared.losses.on_grid
+    for risk in shared.risks[list(positions)].tolist():
         if shared.budget.expired():
             return None
+        others = shared.risks[~on_grid[shared.risks]] if on_grid[risk] else shared.risks
         loss, added = shared.losses.with_every_other(risk)
         found.append(_best(shared, np.minimum(others, risk), np.maximum(others, risk), loss[others], added[others]))
     return _merged(found, shared.top)
 
 
-def _score_pairs(shared: _Shared, pairs: Sequence[Pair]) -> Entries | None:
-    if shared.budget.expired():
-        return None
+def _score_pairs(shared: _Shared, pairs: Sequence[Pair]) -> Entries:
     down, added = shared.losses.of(pairs)
     first, second = np.array([pair[:2] for pair in pairs]).T
     return _best(shared, first, second, down @ shared.losses.weights, added @ shared.losses.weights)

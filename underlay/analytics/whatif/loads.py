@@ -6,7 +6,6 @@ anything that rides it, once for each time that they pass.
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -95,12 +94,15 @@ def traffic(model: FailureModel, flows: Sequence[tuple[Path, float]], capacity: 
 
 
 def _carried(model: FailureModel, routes: csr_array, gbps: Sequence[float], capacity: dict[int, float]) -> csr_array:
-    @cache
-    def limited(link: int) -> tuple[int, ...]:
-        below = tuple(lower for hop in model.rides.get(link, ()) if hop in model.rides for lower in limited(hop))
-        return (link, *below) if link in capacity else below
+    def ridden(link: int) -> list[int]:
+        return [hop for hop in model.rides.get(link, ()) if hop in model.rides]
 
-    passes = through(routes, limited, len(model.refs))
+    size = len(model.refs)
+    passes = step = routes
+    # One layer down at a time; the counts add up, so a link that is passed often costs no more.
+    while (step := through(step, ridden, size)).nnz:
+        passes = passes + step
+    passes = through(passes, lambda link: (link,) if link in capacity else (), size)
     passes.data *= np.repeat(gbps, np.diff(passes.indptr))
     return passes
 

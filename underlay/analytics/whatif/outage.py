@@ -2,13 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from copy import copy
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.exposure import Exposure
-from underlay.analytics.failure.impact import impact
+from underlay.analytics.failure.impact import CutOff
 from underlay.analytics.failure.model import NOTHING, Path
 from underlay.analytics.whatif.incidence import routes_with_ends
 from underlay.analytics.whatif.loads import SLACK_GBPS, capacities, traffic
@@ -37,6 +35,8 @@ class Outage:
     """They have no route left of which all risks are known."""
     overloaded: dict[int, float]
     """The load on each lightpath that the switching leaves, or pushes further, over its capacity."""
+    nodes_cut_off: frozenset[int]
+    """They are up, but have lost their way to the largest remaining piece of a layer."""
     further: tuple[FurtherFailure, ...] | None
     """The risks that would take more than at other times, the worst first. None if time ran out."""
 
@@ -59,12 +59,10 @@ class Outages:
         self._alone: dict[int, Services] = {}
         self.capacity = capacities(model)
         self._normal = traffic(model, self._carried(range(len(self._routes)), NOTHING), self.capacity)
-        # `impact` is asked only for the grid's cascade, and would go through every service each time.
-        self._plant = copy(model)
-        self._plant.network = replace(model.network, services=())
+        self._cut_off = CutOff(model)
 
     def of(self, things: Collection[int], budget: Budget) -> Outage:
-        down = impact(self._plant, things).down
+        down = frozenset(self._model.outcome(self._model.struck(things)))
         left = {service: self._left(service, down) for service in self._on(down)}
         lost = frozenset(service for service, routes in left.items() if not routes)
         degraded = {service: routes for service, routes in left.items() if routes}
@@ -74,6 +72,7 @@ class Outages:
             unprotected=frozenset(service for service, routes in degraded.items() if self._exposed(service, routes)),
             in_doubt=frozenset(service for service in self._doubtful - lost if self._in_doubt(service, down)),
             overloaded=self._overloaded(left, down),
+            nodes_cut_off=self._cut_off.nodes(down),
             further=self._further(things, down, lost, degraded, budget),
         )
 
@@ -123,10 +122,11 @@ class Outages:
         for service, routes in degraded.items():
             for risk in frozenset.intersection(*(NOTHING.union(*map(self._exposure.risks, one)) for one in routes)):
                 taken[risk].add(service)
+        worked_out = {}
         for risk, then_down in self._through_power(things, down):
             if budget.expired():
                 return None
-            taken[risk] |= self._lost(then_down) - lost
+            taken[risk] = worked_out[risk] = set(self._lost(then_down) - lost)
         found = []
         for risk, services in taken.items():
             if budget.expired():
@@ -134,7 +134,8 @@ class Outages:
             if risk not in self._alone:
                 self._alone[risk] = self._lost(self._model.down((risk,)))
             if added := frozenset(services - self._alone[risk]):
-                found.append(FurtherFailure(risk, (self._alone[risk] - lost) | added, added))
+                in_all = frozenset(services) if risk in worked_out else (self._alone[risk] - lost) | added
+                found.append(FurtherFailure(risk, in_all, added))
         chance = self._model.probability
         return tuple(sorted(found, key=lambda one: (-len(one.added), -len(one.down), -chance[one.risk], one.risk)))
 
@@ -144,12 +145,11 @@ class Outages:
         for consumer in {consumer for thing in down for consumer in model.consumers[thing]} - down:
             feeds = [supplier for supplier in model.suppliers[consumer] if supplier not in down]
             risks |= frozenset.intersection(*map(self._exposure.risks, feeds))
-        on_grid = NOTHING if down.isdisjoint(self._grid) else NOTHING.union(*map(self._exposure.risks, self._grid))
+        on_grid = NOTHING if model.grid_inputs.isdisjoint(down) else model.grid_inputs.intersection(model.risks)
         for risk in sorted(risks | on_grid):
-            cascade = impact(self._plant, [*things, risk]).down if risk in on_grid else NOTHING
-            yield risk, model.spread(down | cascade | {strike.thing for strike in model.strikes(risk)})
-
-    @cached_property
-    def _grid(self) -> frozenset[int]:
-        model = self._model
-        return frozenset((*model.things["line"], *model.buses))
+            yield (
+                risk,
+                model.down([*things, risk])
+                if risk in on_grid
+                else model.spread(down | model.down((risk,), links=False)),
+            )

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cache
 from itertools import combinations, product
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from scipy.sparse import csr_array, vstack
 
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import NOTHING, FailureModel
+from underlay.analytics.failure.walks import bottom_up
 from underlay.analytics.whatif.incidence import Floats, as_flags, incidence, routes_with_ends, through
 
 _ROUTES_AT_ONCE = 20_000
@@ -22,6 +22,8 @@ class Pair(NamedTuple):
     second: int
     dark: tuple[int, ...] = ()
     """The nodes that lose their last feed only when both occur."""
+    instead: tuple[int, ...] | None = None
+    """All that is down, where that lacks something that one of them takes alone, as it can after a cascade."""
 
 
 class PairLosses:
@@ -36,11 +38,21 @@ class PairLosses:
         self._service_of = np.repeat(np.arange(len(own), dtype=np.int32), self._route_count)
         self._routes_of = _summing(self._service_of, len(own))
 
-        @cache
-        def fed_nodes(thing: int) -> frozenset[int]:
-            below = NOTHING.union(*map(fed_nodes, model.needs[thing]))
-            return below | {thing} if model.suppliers[thing] else below
+        fed: dict[int, frozenset[int]] = {}
 
+        def fed_nodes(thing: int) -> frozenset[int]:
+            for each in bottom_up(thing, model.needs.__getitem__, fed):
+                below = NOTHING.union(*map(fed.__getitem__, model.needs[each]))
+                fed[each] = below | {each} if model.suppliers[each] else below
+            return fed[thing]
+
+        self.on_grid = np.zeros(size, dtype=bool)
+        """The risks that bear on the grid. Two of them together get a cascade of their own."""
+        if any(model.consumers[bus] for bus in model.buses):
+            self.on_grid[list(model.grid_inputs.intersection(model.risks))] = True
+        self._using = (
+            routes.astype(bool).T.tocsr() if self.on_grid.any() else csr_array((size, routes.shape[0]), dtype=bool)
+        )
         blocks = [routes[start : start + _ROUTES_AT_ONCE] for start in range(0, routes.shape[0], _ROUTES_AT_ONCE)]
         self._risks_of = vstack([through(block, exposure.risks, size).astype(bool) for block in blocks], format="csr")
         self.taken = self._risks_of.T.tocsr()
@@ -70,10 +82,13 @@ class PairLosses:
         """A row for each pair: the services that are down, and those of them that neither risk takes alone."""
         size = self.taken.shape[0]
         risks = incidence([pair[:2] for pair in pairs], size).astype(bool)
-        hit = risks @ self.taken + incidence([pair.dark for pair in pairs], size).astype(bool) @ self._needing
+        summed = incidence([pair[:2] if pair.instead is None else () for pair in pairs], size).astype(bool)
+        hit = summed @ self.taken + incidence([pair.dark for pair in pairs], size).astype(bool) @ self._needing
+        if any(pair.instead for pair in pairs):
+            hit += incidence([pair.instead or () for pair in pairs], size).astype(bool) @ self._using
         counts = hit @ self._routes_of.T.tocsr()
         down = _reaching(counts, self._route_count[counts.indices])
-        return down, down - as_flags(risks @ self._lost_to)
+        return down, down - down.multiply(as_flags(risks @ self._lost_to))
 
 
 def _summing(group_of: NDArray[np.integer], groups: int) -> csr_array:
@@ -100,7 +115,9 @@ def alike_risks(exposure: Exposure, losses: PairLosses) -> dict[int, list[int]]:
     alike = defaultdict(list)
     for risk in sorted(model.risks, key=lambda risk: (-model.probability[risk], risk)):
         routes = taken.indices[taken.indptr[risk] : taken.indptr[risk + 1]].tobytes()
-        if routes or risk in suppliers:
+        if losses.on_grid[risk]:
+            alike[b"grid", (~risk,)].append(risk)
+        elif routes or risk in suppliers:
             alike[routes, tuple(suppliers.get(risk, ()))].append(risk)
     return {first: others for first, *others in alike.values()}
 
@@ -108,7 +125,8 @@ def alike_risks(exposure: Exposure, losses: PairLosses) -> dict[int, list[int]]:
 def sharing_out_feeds(exposure: Exposure, risks: frozenset[int]) -> Iterator[tuple[int, int]]:
     """The pairs that between them take all suppliers of something that survives each. A pair may come twice.
 
-    No other pair takes more than its two risks do apart: the first thing to fail only for both is such a consumer.
+    Outside the grid no other pair takes more than its two risks do apart: the first thing to fail only for both is
+    such a consumer.
     """
     for consumer, suppliers in enumerate(exposure.model.suppliers):
         if len(suppliers) < 2:
@@ -127,4 +145,10 @@ def sharing_out_feeds(exposure: Exposure, risks: frozenset[int]) -> Iterator[tup
 
 def with_dark_nodes(model: FailureModel, first: int, second: int) -> Pair:
     apart = model.down((first,), links=False) | model.down((second,), links=False)
-    return Pair(first, second, tuple(sorted(model.spread(apart, links=False) - apart)))
+    if first in model.grid_inputs and second in model.grid_inputs:
+        together = model.down((first, second), links=False)
+        if not apart - together <= model.grid_things:
+            return Pair(first, second, instead=tuple(sorted(model.spread(together))))
+    else:
+        together = model.spread(apart, links=False)
+    return Pair(first, second, tuple(sorted(together - apart)))

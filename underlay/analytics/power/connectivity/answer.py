@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
+from underlay.analytics.bits import bits
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import NOTHING, FailureModel
-from underlay.analytics.power.connectivity.dependence import bits, dependence
-from underlay.analytics.power.connectivity.search import Bounded, smallest_cut
+from underlay.analytics.power.connectivity.dependence import dependence
+from underlay.analytics.power.connectivity.search import Bounded, Cut, smallest_cut
 from underlay.analytics.power.connectivity.topology import IsDown, Pair, Topology, layer_topology
 
 Method = Literal["search", "program", "contraction"]
@@ -79,12 +80,17 @@ def supply_connectivity(
         from underlay.analytics.power.connectivity.contraction import cut_by_contraction
 
         found, factor = cut_by_contraction(topology, needs, pair, budget)
-    bound = min(found.lower_bound, needs.complete_below) if found.cut else found.lower_bound
+    bound = min(found.lower_bound, needs.complete_below if found.cut else needs.doubt.sizes[1])
+    if found.cut and found.size >= needs.doubt.sizes[0] and not _borne_out(model, topology, found.cut, held):
+        # One of these failures saves a line that the others overload. A cut by islanding alone always holds.
+        islanding = FailureModel(model.network, model.kinds, cascade=False)
+        safe = supply_connectivity(islanding, topology, pair, method, budget)
+        return replace(safe, lower_bound=int(bound), exact=safe.cut_size == bound, factor=None)
     exact, lower_bound = bound >= found.size, None if math.isinf(bound) else int(bound)
     if found.cut is None:
         return Connectivity(None, (), (), (), (), exact, lower_bound, factor)
     cut = [topology.sources[bit] for bit in bits(found.cut.lost)]
-    down = model.down(cut, held, links=False).difference(cut)
+    down = model.down(cut, held, links=False).difference(cut, model.things["line"])
     is_down = partial(needs.takes, found.cut.lost)
     parted = pair or _survivors_apart(topology, is_down) or found.cut.pair
     separator = topology.separator(parted, is_down) if parted else NOTHING
@@ -92,6 +98,14 @@ def supply_connectivity(
     return Connectivity(
         len(cut), names(cut), names(down), names(separator), names(parted or ()), exact, lower_bound, factor
     )
+
+
+def _borne_out(model: FailureModel, topology: Topology, cut: Cut, held: frozenset[int]) -> bool:
+    """Whether a cut of the circuit is one when the grid's cascade is run on it."""
+    down = model.down([topology.sources[bit] for bit in bits(cut.lost)], held, links=False)
+    if cut.pair is None:
+        return any(sum(down.isdisjoint(topology.places_of[v]) for v in piece) <= 1 for piece in topology.pieces)
+    return cut.pair[1] not in topology.reach(cut.pair[0], (down - topology.held(cut.pair)).__contains__)
 
 
 def _survivors_apart(topology: Topology, is_down: IsDown) -> Pair | None:

@@ -2,8 +2,9 @@
 
 import networkx as nx
 
+from underlay.analytics.bits import bits
 from underlay.analytics.errors import QuestionError
-from underlay.analytics.power.connectivity.dependence import Dependence, bits
+from underlay.analytics.power.connectivity.dependence import Dependence
 from underlay.analytics.power.connectivity.topology import Topology
 
 Copy = tuple[int, int]

@@ -1,15 +1,24 @@
-"""The sets of sources whose loss takes each place down, through feeds, chains, sites and the grid."""
+"""The minimal cut sets of the circuit's places as bit masks: the sets of sources whose loss takes each one down."""
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
+from underlay.analytics.bits import bits
 from underlay.analytics.budget import UNLIMITED, Budget
+from underlay.analytics.failure.circuit import Circuit
+from underlay.analytics.failure.events import equally_rare
 from underlay.analytics.failure.model import NOTHING, FailureModel
+from underlay.analytics.failure.overloads import Doubt
+from underlay.analytics.failure.walks import closure
+
+__all__ = ["Dependence", "bits", "dependence"]
 
 MAX_WAYS = 400
 """For one place. Deep chains of redundant supplies have exponentially many; the smallest are kept."""
+GRID_WAYS = 40
+"""For each of the many wires that say when a bus is islanded."""
 
 Ways = tuple[int, ...]
 """Minimal sets of sources, smallest first, each a bit mask in which bit i is the i-th source."""
@@ -21,15 +30,10 @@ class Dependence:
     """By place, leaving its site aside. A place that no loss of sources takes down is absent."""
     complete_below: float = math.inf
     """Every way with fewer sources than this is listed."""
+    doubt: Doubt = field(default_factory=Doubt)
 
     def takes(self, lost: int, place: int) -> bool:
         return any(not way & ~lost for way in self.ways.get(place, ()))
-
-
-def bits(mask: int) -> Iterator[int]:
-    while mask:
-        yield (mask & -mask).bit_length() - 1
-        mask &= mask - 1
 
 
 def dependence(
@@ -40,51 +44,45 @@ def dependence(
     feeds: Mapping[int, Collection[int]] | None = None,
     budget: Budget = UNLIMITED,
 ) -> Dependence:
-    """The least fixed point of the failure rules over sets of sources. `feeds` replaces the suppliers of some places.
+    """The least fixed point of the circuit over sets of sources. `feeds` replaces the suppliers of some places.
 
     Linear where places are fed directly; otherwise up to MAX_WAYS squared for each feed. Once time is up, only one
     way is kept for each further place.
     """
-    changed = feeds or {}
-
-    def suppliers(thing: int) -> Collection[int]:
-        return changed.get(thing, model.suppliers[thing])
-
-    users = _upstream(places, lambda thing: () if thing in held else (*suppliers(thing), *model.needs[thing]))
-    direct = defaultdict(list)
-    for bit, source in enumerate(sources):
-        for strike in model.strikes(source):
-            direct[strike.thing].append(1 << bit)
-    algebra = _Algebra(budget)
-    own: dict[int, Ways] = {}
+    changed = {place: new for place, new in (feeds or {}).items() if set(new) != set(model.suppliers[place])}
+    circuit = Circuit(model.edited({}, changed), equally_rare(model, sources), held, budget.share(0.5))
+    any_of, all_of, places = circuit.any_of, circuit.all_of, list(places)
+    wires = closure(places, lambda wire: all_of[wire] + any_of[wire])
+    users = defaultdict(list)
+    for wire in wires:
+        for other in all_of[wire] + any_of[wire]:
+            users[other].append(wire)
+    algebra, things = _Algebra(budget), len(model.refs)
+    own = {
+        wire: tuple(sum(1 << (event - sources.start) for event in term) for term in circuit.terms[wire])
+        for wire in wires
+    }
     with_site: dict[int, Ways] = defaultdict(tuple)
-    waiting = deque(thing for thing in reversed(users) if thing not in held)
+    # The wires that are no things were made inputs first.
+    waiting = deque(sorted(wire for wire in wires if wire >= things))
+    waiting.extend(wire for wire in reversed(wires) if wire < things)
     queued = set(waiting)
     while waiting:
-        thing = waiting.popleft()
-        queued.remove(thing)
-        starved = algebra.all_of([with_site[supplier] for supplier in suppliers(thing)])
-        own[thing] = algebra.any_of([*own.get(thing, ()), *direct[thing], *starved])
-        of_site = [way for site in model.needs[thing] for way in with_site[site]]
-        ways = algebra.any_of([*with_site[thing], *own[thing], *of_site]) if of_site else own[thing]
-        if ways != with_site[thing]:
-            with_site[thing] = ways
-            waiting.extend(user for user in users[thing] if user not in queued)
-            queued.update(users[thing])
-    return Dependence({thing: ways for thing, ways in own.items() if ways}, algebra.complete_below)
-
-
-def _upstream(places: Iterable[int], needs: Callable[[int], Iterable[int]]) -> dict[int, set[int]]:
-    """The places and all that they depend on, each with the things that depend on it directly."""
-    users: dict[int, set[int]] = {place: set() for place in places}
-    frontier = list(users)
-    for thing in frontier:
-        for needed in needs(thing):
-            if needed not in users:
-                users[needed] = set()
-                frontier.append(needed)
-            users[needed].add(thing)
-    return users
+        wire = waiting.popleft()
+        queued.remove(wire)
+        algebra.most, site = MAX_WAYS if wire < things else GRID_WAYS, model.site.get(wire)
+        starved = algebra.all_of([with_site[supplier] for supplier in all_of[wire]])
+        others = [way for other in any_of[wire] if other != site for way in with_site[other]]
+        own[wire] = ways = algebra.any_of([*own[wire], *starved, *others])
+        if site in any_of[wire] and with_site[site]:
+            ways = algebra.any_of([*with_site[wire], *ways, *with_site[site]])
+        if ways != with_site[wire]:
+            with_site[wire] = ways
+            waiting.extend(user for user in users[wire] if user not in queued)
+            queued.update(users[wire])
+    doubt = circuit.doubt(places)
+    ways_of = {wire: ways for wire, ways in own.items() if ways and wire < things}
+    return Dependence(ways_of, min(algebra.complete_below, doubt.sizes[1]), doubt)
 
 
 class _Algebra:
@@ -92,10 +90,11 @@ class _Algebra:
 
     def __init__(self, budget: Budget) -> None:
         self.complete_below = math.inf
+        self.most = MAX_WAYS
         self._budget = budget
 
     def any_of(self, ways: Iterable[int]) -> Ways:
-        most = 1 if self._budget.expired() else MAX_WAYS
+        most = 1 if self._budget.expired() else self.most
         kept: list[int] = []
         for way in sorted(set(ways), key=lambda way: (way.bit_count(), way)):
             if all(smaller & ~way for smaller in kept):

@@ -3,11 +3,12 @@
 from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import NOTHING, FailureModel
+from underlay.analytics.failure.walks import bottom_up
 
 Places = tuple[int, ...]
 Pair = tuple[int, int]
@@ -75,11 +76,13 @@ class Topology:
 
 def layer_topology(model: FailureModel, layer: Layer) -> Topology:
     """A layer, to be cut by supplies. A lightpath also needs every node that it passes through below."""
+    known: dict[int, frozenset[int]] = {}
 
-    @cache
     def under(thing: int) -> frozenset[int]:
-        own = NOTHING if thing in model.links else frozenset((thing,))
-        return own.union(*map(under, model.needs[thing]))
+        for each in bottom_up(thing, model.needs.__getitem__, known):
+            own = NOTHING if each in model.links else frozenset((each,))
+            known[each] = own.union(*map(known.__getitem__, model.needs[each]))
+        return known[thing]
 
     steps = {
         node: list(dict.fromkeys((far, tuple(sorted(under(link) - under(node) - under(far)))) for link, far in links))
