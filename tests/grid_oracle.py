@@ -11,9 +11,7 @@ OUTPUT = ("generator", "grid_connection", "grid_following")
 def standing_graph(buses, lines, failed=()):
     graph = nx.MultiGraph()
     graph.add_nodes_from(end for line in lines for end in (line.a, line.z))
-    graph.add_edges_from(
-        (line.a, line.z, line, {"weight": 1 / line.reactance}) for line in lines if f"line:{line.id}" not in failed
-    )
+    graph.add_edges_from((line.a, line.z, line, {}) for line in lines if f"line:{line.id}" not in failed)
     graph.remove_nodes_from(bus.id for bus in buses if f"supply:{bus.id}" in failed)
     return graph
 
@@ -33,9 +31,11 @@ def dense_flows(buses, graph):
         else:
             dark |= ids
             net *= 0
-        order = [bus.id for bus in island]
-        angles = dict(zip(order, np.linalg.pinv(nx.laplacian_matrix(graph, order).toarray()) @ net, strict=True))
-        flows |= {line: abs(angles[a] - angles[z]) / line.reactance for a, z, line in graph.edges(ids, keys=True)}
+        order, lines = [bus.id for bus in island], list(graph.edges(ids, keys=True))
+        ends = np.array([[(bus == a) - (bus == z) for a, z, _ in lines] for bus in order], dtype=float)
+        laplacian = ends / [line.reactance for _, _, line in lines] @ ends.T
+        angles = dict(zip(order, np.linalg.solve(laplacian + 1, net), strict=True))
+        flows |= {line: abs(angles[a] - angles[z]) / line.reactance for a, z, line in lines}
     return flows, dark
 
 

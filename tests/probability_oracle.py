@@ -16,10 +16,9 @@ def risk_probabilities(network, kinds):
 
 def subsets(chances):
     """Every subset of the keys, with its probability."""
-    for picks in itertools.product((False, True), repeat=len(chances)):
-        weight = math.prod(p if picked else 1 - p for p, picked in zip(chances.values(), picks, strict=True))
-        if weight:
-            yield set(itertools.compress(chances, picks)), weight
+    choices = [[each for each in (((), 1 - p), ((key,), p)) if each[1]] for key, p in chances.items()]
+    for picks in itertools.product(*choices):
+        yield {key for keys, _ in picks for key in keys}, math.prod(p for _, p in picks)
 
 
 def outcomes(network, kinds, held=(), exclusive=False):

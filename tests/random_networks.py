@@ -91,12 +91,12 @@ def powered_network(seed, *, limits=True):
 
     kinds = ["generator", "load", "load", rng.choice(["load", "grid_following"]), rng.choice(["generator", "load"])]
     buses = tuple(
-        SupplyNode(f"P{n}", kind, power_mw=rng.uniform(10, 40) * (1 if n else 3), failure_probability=chance(0.3))
+        SupplyNode(f"P{n}", kind, power_mw=rng.uniform(10, 40) * (1 if n else 3), failure_probability=chance(0.2))
         for n, kind in enumerate(kinds)
     )
     ends = [(rng.randrange(n), n) for n in range(1, 5)] + [rng.sample(range(5), 2) for _ in range(3)]
     lines = tuple(
-        PowerLine(f"T{n}", f"P{a}", f"P{z}", rng.uniform(0.05, 0.3), None, chance(0.5)) for n, (a, z) in enumerate(ends)
+        PowerLine(f"T{n}", f"P{a}", f"P{z}", rng.uniform(0.05, 0.3), None, chance(0.4)) for n, (a, z) in enumerate(ends)
     )
     if limits:
         flows, _ = grid_oracle.dense_flows(buses, grid_oracle.standing_graph(buses, lines))
