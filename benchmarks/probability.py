@@ -10,12 +10,12 @@ from dataclasses import replace
 
 from benchmarks.harness import figure, table, timed
 from benchmarks.supplied_backbone import backbone, with_circular_groups
-from underlay.analytics.availability import events
 from underlay.analytics.availability.causes import Causes
 from underlay.analytics.availability.evaluate import Probability, failure_probability
 from underlay.analytics.availability.sampling import Accuracy
 from underlay.analytics.availability.services import AvailabilityEvaluator
 from underlay.analytics.budget import UNLIMITED, Budget
+from underlay.analytics.failure import events
 from underlay.analytics.failure.model import RISK_KINDS, FailureModel
 from underlay.analytics.network import Network, Service
 from underlay.analytics.routing.reliable.optimise import RELIABLE_METHODS, most_reliable

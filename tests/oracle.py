@@ -46,7 +46,7 @@ def down(network, occurred, held=(), failing_members=None):
     """`failing_members` are the rows of risk_members that fail with their group; by default the worst case."""
     if failing_members is None:
         certain = [row for row in network.risk_members if row.probability == 1]
-        uncertain = [row for row in network.risk_members if 0 < row.probability < 1]
+        uncertain = [row for row, p in coins(network, occurred).items() if 0 < p < 1]
         cases = [uncertain, [], *([row] for row in uncertain)] if network.power_lines and uncertain else [uncertain]
         return set().union(*(down(network, occurred, held, certain + rows) for rows in cases))
     lost = spread(network, struck(occurred, failing_members), held)

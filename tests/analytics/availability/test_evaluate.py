@@ -10,13 +10,13 @@ from tests import probability_oracle as brute
 from tests.random_networks import random_network
 from underlay.analytics.availability import causes as causes_module
 from underlay.analytics.availability import clauses as clauses_module
-from underlay.analytics.availability import events
 from underlay.analytics.availability.causes import Causes
 from underlay.analytics.availability.evaluate import bounded, failure_probability, refined
 from underlay.analytics.availability.resilience import resilience
 from underlay.analytics.availability.sampling import Accuracy
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.errors import QuestionError
+from underlay.analytics.failure import events
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.network import Fiber, Network, Node, RiskGroup, RiskMember, Supply, SupplyNode
 

@@ -83,11 +83,13 @@ class Splitter:
 
     def cut_off(self, splits: list[list[int]]) -> list[int]:
         """The nodes outside the largest piece of each of these `splits`."""
-        return self.nodes(sum(sum(pieces) - max(pieces, key=self._rank) for pieces in splits))
+        return self.nodes(sum(sum(pieces) - self._largest(pieces) for pieces in splits))
 
-    @staticmethod
-    def _rank(piece: int) -> tuple[int, int]:
-        return piece.bit_count(), -piece
+    def _largest(self, pieces: list[int]) -> int:
+        """Of equal ones, that with the first node, so that the order of the links does not matter."""
+        most = max(map(int.bit_count, pieces))
+        tied = [piece for piece in pieces if piece.bit_count() == most]
+        return tied[0] if len(tied) == 1 else min(tied, key=lambda piece: min(self.nodes(piece)))
 
     def piece(self, node: int, down: Set[int]) -> int:
         """What a surviving node still reaches."""

@@ -21,7 +21,15 @@ from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.failure.overloads import OVERLOADS_NOTE, Doubt
 from underlay.analytics.layer_reliability.mixed import SAMPLED_METHODS
 from underlay.analytics.layer_reliability.parts import Shrunk, Weight
-from underlay.analytics.layer_reliability.probability import DEFAULT_SETTINGS, FEW_EVENTS, Settings, exact_diagram
+from underlay.analytics.layer_reliability.probability import (
+    DEFAULT_SETTINGS,
+    FEW_EVENTS,
+    QUICK_SETTINGS,
+    Reliability,
+    Settings,
+    exact_diagram,
+    layer_reliability,
+)
 from underlay.analytics.layer_reliability.reductions import shrink
 from underlay.analytics.layer_reliability.strata import Strata, Stratum
 from underlay.analytics.layer_reliability.subsets import Space
@@ -110,6 +118,25 @@ def failure_polynomial(
     return _doubted(found, doubt) if any(doubt := circuit.doubt(layer.ends)) else found
 
 
+def failure_at(
+    model: FailureModel, layer: Layer, found: Polynomial, at: tuple[float, float], budget: Budget, settings: Settings
+) -> Reliability:
+    """F(p, q). Where the coefficients fell short, the one value is measured directly, which takes far less."""
+    low, failure, high = (evaluate(table, *at) for table in (found.low, found.coefficients, found.high))
+    notes = found.notes
+    if not found.accurate:
+        probabilities = [at[0]] * len(model.refs) + [1.0] * (len(model.probability) - len(model.refs))
+        for node in variables(model)[1]:
+            probabilities[node] = at[1]
+        quick = Settings("auto", settings.accuracy, min(QUICK_SETTINGS.memory_mb, settings.memory_mb))
+        direct = layer_reliability(model, layer, budget, quick, probabilities)
+        if direct.high - direct.low < high - low:
+            low, failure, high = direct.low, direct.failure_probability, direct.high
+            notes += (f"The failure probability comes from the {direct.method} method, not from the coefficients.",)
+    confidence = 1.0 if found.exact else settings.accuracy.confidence
+    return Reliability(failure, low, high, confidence, found.method, found.exact, found.samples, notes=notes)
+
+
 def _doubted(found: Polynomial, doubt: Doubt) -> Polynomial:
     """Give up the limits of the coefficients for sets so large that the circuit may be wrong about them."""
     (overstated, understated), m, n = doubt.sizes, len(found.low) - 1, len(found.low[0]) - 1
@@ -118,7 +145,9 @@ def _doubted(found: Polynomial, doubt: Doubt) -> Polynomial:
         tuple(count if i + j < understated else math.comb(m, i) * math.comb(n, j) for j, count in enumerate(row))
         for i, row in enumerate(found.high)
     )
-    return replace(found, low=low, high=high, exact=low == high, notes=(*found.notes, OVERLOADS_NOTE))
+    if (low, high) == (found.low, found.high):
+        return found
+    return replace(found, low=low, high=high, exact=False, accurate=False, notes=(*found.notes, OVERLOADS_NOTE))
 
 
 def _of_circuit(

@@ -93,6 +93,12 @@ def layer_reliability(
     return replace(answer, importance={fiber: answer.importance[fiber] for fiber in model.things["fiber"]})
 
 
+def with_unknown_links(model: FailureModel, layer: Layer, answer: Reliability) -> tuple[Reliability, frozenset[int]]:
+    """The answer allowing for the layer's links of unknown risk, and those links. They may add any failure."""
+    unknown = model.unknown_links.intersection(layer.ends)
+    return replace(answer, high=1.0, exact=False) if unknown else answer, unknown
+
+
 def failure_curve(
     model: FailureModel, layer: Layer, ps: Sequence[float], budget: Budget = UNLIMITED
 ) -> list[Reliability]:

@@ -9,8 +9,8 @@ from scipy.spatial import KDTree
 
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.assumptions import EARTH_RADIUS_KM, positions
+from underlay.analytics.grid.flow import Floats
 from underlay.analytics.network import Network, SupplyNode
-from underlay.analytics.power.flow import Floats
 
 _ROUNDING = 1e-9
 """In earth radii, so a few millimetres."""

@@ -54,6 +54,8 @@ class DoubleFailures:
     by_added_loss: Ranking
     by_probability: Ranking
     risks_examined: int
+    exact: bool = True
+    """Every ranking is proven, and every service has routes whose risks are all known."""
 
 
 class _Entry(NamedTuple):
@@ -121,7 +123,10 @@ def double_failures(exposure: Exposure, top: int, budget: Budget, *, by_bandwidt
         Ranking(described(entries), None if bound is None else float(bound / scale))
         for entries, bound, scale in zip(search.best, unseen, (unit, unit, 1.0), strict=True)
     )
-    return DoubleFailures(by_loss, by_added_loss, by_probability, int(search.examined.sum()))
+    unknown = set(model.names(model.unknown_links))
+    known = all(service.routes and all(map(unknown.isdisjoint, service.routes)) for service in model.network.services)
+    exact = known and all(bound is None for bound in unseen)
+    return DoubleFailures(by_loss, by_added_loss, by_probability, int(search.examined.sum()), exact)
 
 
 class _Search:

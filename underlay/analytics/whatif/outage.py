@@ -55,7 +55,6 @@ class Outages:
                 for thing in route:
                     self._users[thing].add(service)
         self._doubtful = {at for at, row in enumerate(self._services) if not row.routes} | self._on(model.unknown_links)
-        self.data_missing = bool(self._doubtful)
         self._alone: dict[int, Services] = {}
         self.capacity = capacities(model)
         self._normal = traffic(model, self._carried(range(len(self._routes)), NOTHING), self.capacity)
@@ -75,6 +74,10 @@ class Outages:
             nodes_cut_off=self._cut_off.nodes(down),
             further=self._further(things, down, lost, degraded, budget),
         )
+
+    def exact(self, outages: Iterable[Outage]) -> bool:
+        """Whether every service's risks are known, and there was time to try every further failure."""
+        return not self._doubtful and all(outage.further is not None for outage in outages)
 
     def _on(self, things: Iterable[int]) -> set[int]:
         return set().union(*(self._users.get(thing, ()) for thing in things))

@@ -84,12 +84,15 @@ def cut(
     nodes, it finds the fewest failures that leave no route between them.
     """
     from underlay.analytics.cuts.minimum import minimum_cut
+    from underlay.analytics.failure.overloads import OVERLOADS_NOTE
 
     model = job.model
     pair = job.optional_pair(a, z)
     found = minimum_cut(model, job.layer, job.budget, pair)
-    if not found.cuts.complete:
+    if found.timed_out:
         job.notes.append("The search stopped at its limit of time or memory, so there may be more cuts.")
+    if found.overloads_untried:
+        job.notes.append(OVERLOADS_NOTE)
     if found.unknown_links and not found.exact:
         job.notes.append(
             f"Links of unknown risk in this layer ({len(found.unknown_links)}) may hide smaller or further cuts; "

@@ -92,18 +92,14 @@ def double_failures(
         job.notes.append("The network has no services to lose; `underlay cut` finds the risks that split a layer.")
     if by_bandwidth and (weightless := sum(service.bandwidth_gbps is None for service in services)):
         job.notes.append(f"Services with no bandwidth ({weightless}) count for nothing in the ranking.")
-    if job.network.power_lines:
-        job.notes.append("A power line counts for what it blacks out alone; `underlay impact` cascades two together.")
     found = pairs.double_failures(job.exposure, top, job.budget, by_bandwidth=by_bandwidth)
     rankings = {"by_loss": found.by_loss, "by_added_loss": found.by_added_loss, "by_probability": found.by_probability}
     unseen = {name: ranking.unseen_at_most for name, ranking in rankings.items() if ranking.unseen_at_most is not None}
-    unknown = set(job.model.names(job.model.unknown_links))
-    known = all(service.routes and all(map(unknown.isdisjoint, service.routes)) for service in services)
     result = WorstPairs(
         measure,
         **{name: tuple(_described(job, pair) for pair in ranking.pairs) for name, ranking in rankings.items()},
         unseen_at_most=unseen,
-        exact=known and not unseen,
+        exact=found.exact,
     )
     worst = result.by_loss[0] if result.by_loss else None
     summary = {

@@ -38,6 +38,8 @@ class Impact(Losses):
     failed: Ids
     services_degraded: Ids
     """They lost a route and have another."""
+    nodes_cut_off: Ids
+    """They are up, but have lost their way to the largest remaining piece of their layer."""
     rounds: tuple[Losses, ...]
     """What is newly down after the failure itself, and then after each round of the grid's cascade."""
     exact: bool
@@ -62,6 +64,8 @@ def _show(result: Impact) -> None:
         story = [(number, *row) for number, losses in enumerate(result.rounds) for row in _rows(losses)]
         table(["round", *header], story, "The cascade, round by round")
     rows = _rows(result)
+    if cut_off := result.nodes_cut_off:
+        rows.append(("nodes cut off", len(cut_off), listed(cut_off, _MOST_SHOWN)))
     if degraded := result.services_degraded:
         rows.append(("services that lost a route", len(degraded), listed(degraded, _MOST_SHOWN)))
     if rows:
@@ -86,8 +90,10 @@ def impact(
     """Show what goes down when these things fail together.
 
     Name any fibers, nodes, lightpaths, SRLGs, power supplies or power lines. The answer lists the nodes, links and
-    services that go down with them, and follows a cascade in the power grid round by round.
+    services that go down with them and the nodes that they cut off from the rest of a layer. It follows a cascade in
+    the power grid round by round.
     """
+    from underlay.analytics.failure.impact import CutOff
     from underlay.analytics.failure.impact import impact as impact_of
 
     around = _Surroundings(references, job.options.cascade)
@@ -110,6 +116,7 @@ def impact(
         **vars(_losses(model, tripped, found.down, found.services_down)),
         failed=model.names(set(failed)),
         services_degraded=found.services_degraded,
+        nodes_cut_off=tuple(sorted(map(model.id, CutOff(model).nodes(found.down)))),
         rounds=rounds,
         exact=not any(unrouted.values()),
     )

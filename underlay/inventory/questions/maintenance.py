@@ -58,6 +58,8 @@ class Interval:
     services_degraded: Ids
     services_unprotected: Ids
     services_in_doubt: Ids
+    nodes_cut_off: Ids
+    """They are up, but have lost their way to the largest remaining piece of their layer."""
     overloads: tuple[Overloaded, ...]
     further_failures: tuple[Further, ...] | None
     """None if time ran out."""
@@ -105,7 +107,8 @@ def maintenance(
     """Show what planned maintenance windows take down.
 
     For each stretch of time in which the same windows are open, it lists the services that are down, those that are
-    left without protection, and the further failures that would do more harm than usual.
+    left without protection, the nodes that are cut off, and the further failures that would do more harm
+    than usual.
     """
     from underlay.analytics.whatif.intervals import constant_intervals
     from underlay.analytics.whatif.outage import Outages
@@ -133,6 +136,7 @@ def maintenance(
                 services_degraded=_ids(job, outage.degraded),
                 services_unprotected=_ids(job, outage.unprotected),
                 services_in_doubt=_ids(job, outage.in_doubt),
+                nodes_cut_off=tuple(sorted(map(job.model.id, outage.nodes_cut_off))),
                 overloads=tuple(
                     Overloaded(job.model.id(link), load, outages.capacity[link])
                     for link, load in outage.overloaded.items()
@@ -141,8 +145,7 @@ def maintenance(
             )
         )
         progress(len(intervals), len(spans))
-    complete = all(interval.further_failures is not None for interval in intervals)
-    result = Maintenance(tuple(intervals), _minutes_down(intervals), complete and not outages.data_missing)
+    result = Maintenance(tuple(intervals), _minutes_down(intervals), outages.exact(known.values()))
     summary = {"windows": len(table.windows), "intervals": len(intervals), "services_lost": len(result.minutes_down)}
     return job.finish(result, summary)
 
@@ -210,6 +213,7 @@ def _show_interval(interval: Interval, everything: bool) -> None:
     ]
     for heading, ids in (
         ("May be down, for all that is known of their routes", interval.services_in_doubt),
+        ("Nodes cut off", interval.nodes_cut_off),
         ("Without protection", interval.services_unprotected),
         ("A route short", still_protected),
         ("Overloaded", overloads),

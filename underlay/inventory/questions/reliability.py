@@ -17,7 +17,7 @@ from underlay.inventory.parameters import About
 from underlay.inventory.questions.common.parameters import Confidence, Epsilon, Events
 
 if TYPE_CHECKING:
-    from underlay.analytics.layer_reliability.polynomial import Polynomial, Table
+    from underlay.analytics.layer_reliability.polynomial import Table
     from underlay.analytics.layer_reliability.probability import Reliability, Settings
     from underlay.inventory.jobs.job import Job
 
@@ -150,20 +150,19 @@ def _check(
 
 
 def _common(job: Job, answer: Reliability) -> LayerReliability:
+    from underlay.analytics.layer_reliability.probability import with_unknown_links
+
     job.notes += answer.notes
-    unknown = tuple(sorted(map(job.model.id, job.model.unknown_links.intersection(job.layer.ends))))
-    # Unknown risks can only add failures, and nothing limits how many.
-    interval = (answer.low, 1.0 if unknown else answer.high)
-    exact = answer.exact and not unknown
+    answer, unknown = with_unknown_links(job.model, job.layer, answer)
     return LayerReliability(
         job.layer.name,
         answer.failure_probability,
-        exact,
-        interval,
+        answer.exact,
+        (answer.low, answer.high),
         answer.confidence,
         answer.method,
         answer.samples,
-        unknown,
+        tuple(sorted(map(job.model.id, unknown))),
     )
 
 
@@ -186,7 +185,7 @@ def _probability(job: Job, p: float | None, q: float | None, events: str, settin
 
 
 def _polynomial(job: Job, p: float | None, q: float | None, settings: Settings) -> FailurePolynomial:
-    from underlay.analytics.layer_reliability.polynomial import failure_polynomial, variables
+    from underlay.analytics.layer_reliability.polynomial import failure_at, failure_polynomial, variables
 
     model = job.model
     first, second = variables(model)
@@ -198,7 +197,7 @@ def _polynomial(job: Job, p: float | None, q: float | None, settings: Settings) 
     found = failure_polynomial(model, job.layer, job.budget.share(0.85), settings)
     limits = tuple(tuple(zip(*rows, strict=True)) for rows in zip(found.low, found.high, strict=True))
     return FailurePolynomial(
-        **vars(_common(job, _at(job, found, p, q or 0.0, settings))),
+        **vars(_common(job, failure_at(model, job.layer, found, (p, q or 0.0), job.budget, settings))),
         p=p,
         q=q,
         coefficients=tuple(row[0] for row in found.coefficients),
@@ -212,32 +211,6 @@ def _polynomial(job: Job, p: float | None, q: float | None, settings: Settings) 
 def _mean(job: Job, risks: list[int], name: str) -> float:
     job.notes.append(f"With no --{name}, {name} is the mean probability of its risks.")
     return fmean([job.model.probability[risk] for risk in risks] or [0.0])
-
-
-def _at(job: Job, found: Polynomial, p: float, q: float, settings: Settings) -> Reliability:
-    """F(p, q). Where the coefficients fell short, the one value is measured directly, which takes far less."""
-    from underlay.analytics.layer_reliability.polynomial import evaluate, variables
-    from underlay.analytics.layer_reliability.probability import Reliability, Settings, layer_reliability
-
-    low, failure, high = (evaluate(table, p, q) for table in (found.low, found.coefficients, found.high))
-    if not found.accurate:
-        probabilities = [p] * len(job.model.refs) + [1.0] * (len(job.model.probability) - len(job.model.refs))
-        for node in variables(job.model)[1]:
-            probabilities[node] = q
-        direct = layer_reliability(
-            job.model,
-            job.layer,
-            job.budget,
-            Settings("auto", settings.accuracy, min(64, settings.memory_mb)),
-            probabilities,
-        )
-        if direct.high - direct.low < high - low:
-            low, failure, high = direct.low, direct.failure_probability, direct.high
-            job.notes.append(
-                f"The failure probability comes from the {direct.method} method, not from the coefficients."
-            )
-    confidence = 1.0 if found.exact else settings.accuracy.confidence
-    return Reliability(failure, low, high, confidence, found.method, found.exact, found.samples, notes=found.notes)
 
 
 def _show_importance(result: FailureProbability) -> None:

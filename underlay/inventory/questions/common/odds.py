@@ -13,10 +13,9 @@ from underlay.inventory.questions.common.routes import Routes, show_routes
 from underlay.loaders.wording import counted
 
 if TYPE_CHECKING:
-    from underlay.analytics.availability import events
-    from underlay.analytics.availability.causes import Causes
     from underlay.analytics.availability.evaluate import Probability
     from underlay.analytics.availability.resilience import Resilience
+    from underlay.analytics.failure import events
     from underlay.analytics.failure.model import Path
     from underlay.analytics.routing.reliable.question import Question
     from underlay.inventory.jobs.job import Job
@@ -28,7 +27,7 @@ class Odds(Routes):
     """The defaults are those of an answer with no routes."""
 
     failure_probability: float | None = None
-    """That all the routes are down at once, with the ends held up."""
+    """That all the routes are down at once, not counting failures of the two ends."""
     interval: tuple[float, float] | None = None
     confidence: float | None = None
     route_failure_probabilities: tuple[float, ...] = ()
@@ -41,7 +40,7 @@ class Odds(Routes):
 
 def chosen_events(job: Job, name: str) -> events.Events:
     """Call this first: under exclusive events only groups count, in every figure of the job."""
-    from underlay.analytics.availability import events
+    from underlay.analytics.failure import events
 
     if name == "independent":
         return events.independent(job.model)
@@ -52,9 +51,9 @@ def chosen_events(job: Job, name: str) -> events.Events:
 
 
 def smallest_cuts(job: Job, a: int, z: int, routes: Sequence[Path]) -> Resilience:
-    from underlay.analytics.availability import events
     from underlay.analytics.availability.causes import Causes
     from underlay.analytics.availability.resilience import resilience
+    from underlay.analytics.failure import events
 
     return resilience(Causes(job.model, events.equally_rare(job.model), job.model.held_up(a, z)), routes, job.budget)
 
@@ -64,10 +63,13 @@ def odds_fields(
 ) -> dict[str, Any]:
     """The fields that `Odds` adds to `Routes`."""
     from underlay.analytics.availability.causes import Causes
-    from underlay.analytics.availability.evaluate import bounded
+    from underlay.analytics.availability.evaluate import bounded, upper_limit
+    from underlay.analytics.failure.overloads import OVERLOADS_NOTE
 
     causes = Causes(job.model, chances, job.model.held_up(a, z))
     each = [probability.value] if len(routes) == 1 else [bounded(causes, [r], job.budget)[0].value for r in routes]
+    if not probability.exact and any(causes.doubt(link for route in routes for link in route)):
+        job.notes.append(OVERLOADS_NOTE)
     if not cuts.exact:
         job.notes.append(
             f"Not all fatal sets were searched: none has fewer than {cuts.least_cut_size} risks, and the size and "
@@ -75,7 +77,7 @@ def odds_fields(
         )
     return {
         "failure_probability": probability.value,
-        "interval": (probability.lower, _upper_limit(job, causes, routes, probability)),
+        "interval": (probability.lower, upper_limit(causes, routes, probability, job.budget)),
         "confidence": probability.confidence,
         "route_failure_probabilities": tuple(each),
         "if_independent": math.prod(each),
@@ -83,16 +85,6 @@ def odds_fields(
         "cut_count": cuts.cut_count,
         "shared_risks": job.model.names(job.exposure.between(a, z).fatal_risks(routes)),
     }
-
-
-def _upper_limit(job: Job, causes: Causes, routes: Sequence[Path], probability: Probability) -> float:
-    """A route over a link of unknown risk may be down whenever the others are."""
-    from underlay.analytics.availability.evaluate import bounded
-
-    known = [route for route in routes if job.model.unknown_links.isdisjoint(route)]
-    if len(known) == len(routes):
-        return probability.upper
-    return max(probability.upper, bounded(causes, known, job.budget)[0].upper) if known else 1.0
 
 
 def knows_all_links(job: Job, question: Question, fields: dict[str, Any]) -> bool:
