@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from underlay.analytics.failure.model import FailureModel
     from underlay.inventory.jobs.job import Job
     from underlay.inventory.store.database import Statements
-    from underlay.inventory.store.graph import Rows
+    from underlay.inventory.store.graph import Row, Rows
     from underlay.inventory.store.networks import NetworkState, Store
 
 Ids = tuple[str, ...]
@@ -154,7 +155,8 @@ class _Surroundings:
 
     def _rows(self, statements: Statements, state: NetworkState) -> Rows:
         from underlay.analytics.failure.impact import impact as impact_of
-        from underlay.analytics.network import id_of, kind_of
+        from underlay.analytics.failure.walks import closure
+        from underlay.analytics.network import id_of
         from underlay.inventory.conversion import network_from_rows
         from underlay.inventory.references import LINKS, References
         from underlay.inventory.snapshot import compiled
@@ -167,10 +169,34 @@ class _Surroundings:
         references = References(places, others)
         failed = [references.resolve(text) for text in self._texts]
         self.unrouted = surroundings.count_unrouted(statements)
-        groups = sorted({id_of(ref) for ref in failed if kind_of(ref) == "group"})
+        groups = _groups(failed)
         members = [row for row in surroundings.pull_members(statements, groups) if row["probability"] > 0]
-        struck = {*failed, *(row["member"] for row in members)}
+        groups = sorted({*groups, *(row["group"] for row in members), *_groups(row["member"] for row in members)})
+        inside = defaultdict(list)
+        for row in members:
+            inside[f"group:{row['group']}"].append(row["member"])
+        struck = set(closure(failed, inside.__getitem__))
         model = compiled(places, cascade=self._cascade)
         down = impact_of(model, model.path(struck & model.index.keys())).down
         above = surroundings.pull_above(statements, struck.union(model.names(down)))
+        for name in ("fibers", "lightpaths"):
+            above[name] = _with_the_rest(statements, name, above[name])
         return {**rows, **above, "risk_groups": [{"id": group} for group in groups], "risk_members": members}
+
+
+def _groups(refs: Iterable[str]) -> list[str]:
+    return sorted(ref.removeprefix("group:") for ref in refs if ref.startswith("group:"))
+
+
+def _with_the_rest(statements: Statements, name: str, struck: list[Row]) -> list[Row]:
+    """If links of this table are down, the others are needed too, though only their ends, to see what is cut off."""
+    if not struck:
+        return struck
+    labels = {"Label": "Fiber" if name == "fibers" else "Lightpath"}
+    layers = statements.value("pull.elements", labels, keys=["id", "layer"])
+    rows = {key: {"id": key, "layer": layer} if layer else {"id": key} for key, layer in layers}
+    for key, column, end in statements.value("pull.ends", labels):
+        rows[key][column] = end
+    for row in struck:
+        rows[row["id"]].update(row)
+    return list(rows.values())
