@@ -88,14 +88,6 @@ def refined(
     return _sampled(causes, formula, doubt, bounds, budget, accuracy, at_least=bounds.lower)
 
 
-def upper_limit(causes: Causes, routes: Sequence[Path], probability: Probability, budget: Budget) -> float:
-    """Allows for routes over links of unknown risk, which may be down whenever the others are."""
-    known = [route for route in routes if causes.model.unknown_links.isdisjoint(route)]
-    if len(known) == len(routes):
-        return probability.upper
-    return max(probability.upper, bounded(causes, known, budget)[0].upper) if known else 1.0
-
-
 def multiplied_out(causes: Causes, routes: Sequence[Path], budget: Budget) -> Formula:
     """The sets of events that take every route; minimal ones, if there is time."""
     return all_of([causes.formula(route, budget) for route in routes], causes.events, PRODUCTS, budget)

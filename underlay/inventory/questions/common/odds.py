@@ -13,9 +13,10 @@ from underlay.inventory.questions.common.routes import Routes, show_routes
 from underlay.loaders.wording import counted
 
 if TYPE_CHECKING:
+    from underlay.analytics.availability import events
+    from underlay.analytics.availability.causes import Causes
     from underlay.analytics.availability.evaluate import Probability
     from underlay.analytics.availability.resilience import Resilience
-    from underlay.analytics.failure import events
     from underlay.analytics.failure.model import Path
     from underlay.analytics.routing.reliable.question import Question
     from underlay.inventory.jobs.job import Job
@@ -27,7 +28,7 @@ class Odds(Routes):
     """The defaults are those of an answer with no routes."""
 
     failure_probability: float | None = None
-    """That all the routes are down at once, not counting failures of the two ends."""
+    """That all the routes are down at once, with the ends held up."""
     interval: tuple[float, float] | None = None
     confidence: float | None = None
     route_failure_probabilities: tuple[float, ...] = ()
@@ -40,7 +41,7 @@ class Odds(Routes):
 
 def chosen_events(job: Job, name: str) -> events.Events:
     """Call this first: under exclusive events only groups count, in every figure of the job."""
-    from underlay.analytics.failure import events
+    from underlay.analytics.availability import events
 
     if name == "independent":
         return events.independent(job.model)
@@ -51,9 +52,9 @@ def chosen_events(job: Job, name: str) -> events.Events:
 
 
 def smallest_cuts(job: Job, a: int, z: int, routes: Sequence[Path]) -> Resilience:
+    from underlay.analytics.availability import events
     from underlay.analytics.availability.causes import Causes
     from underlay.analytics.availability.resilience import resilience
-    from underlay.analytics.failure import events
 
     return resilience(Causes(job.model, events.equally_rare(job.model), job.model.held_up(a, z)), routes, job.budget)
 
@@ -63,13 +64,10 @@ def odds_fields(
 ) -> dict[str, Any]:
     """The fields that `Odds` adds to `Routes`."""
     from underlay.analytics.availability.causes import Causes
-    from underlay.analytics.availability.evaluate import bounded, upper_limit
-    from underlay.analytics.failure.overloads import OVERLOADS_NOTE
+    from underlay.analytics.availability.evaluate import bounded
 
     causes = Causes(job.model, chances, job.model.held_up(a, z))
     each = [probability.value] if len(routes) == 1 else [bounded(causes, [r], job.budget)[0].value for r in routes]
-    if not probability.exact and any(causes.doubt(link for route in routes for link in route)):
-        job.notes.append(OVERLOADS_NOTE)
     if not cuts.exact:
         job.notes.append(
             f"Not all fatal sets were searched: none has fewer than {cuts.least_cut_size} risks, and the size and "
@@ -77,7 +75,7 @@ def odds_fields(
         )
     return {
         "failure_probability": probability.value,
-        "interval": (probability.lower, upper_limit(causes, routes, probability, job.budget)),
+        "interval": (probability.lower, _upper_limit(job, causes, routes, probability)),
         "confidence": probability.confidence,
         "route_failure_probabilities": tuple(each),
         "if_independent": math.prod(each),
@@ -85,6 +83,16 @@ def odds_fields(
         "cut_count": cuts.cut_count,
         "shared_risks": job.model.names(job.exposure.between(a, z).fatal_risks(routes)),
     }
+
+
+def _upper_limit(job: Job, causes: Causes, routes: Sequence[Path], probability: Probability) -> float:
+    """A route over a link of unknown risk may be down whenever the others are."""
+    from underlay.analytics.availability.evaluate import bounded
+
+    known = [route for route in routes if job.model.unknown_links.isdisjoint(route)]
+    if len(known) == len(routes):
+        return probability.upper
+    return max(probability.upper, bounded(causes, known, job.budget)[0].upper) if known else 1.0
 
 
 def knows_all_links(job: Job, question: Question, fields: dict[str, Any]) -> bool:
