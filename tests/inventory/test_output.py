@@ -1,25 +1,55 @@
 """Help and tables, as a terminal shows them."""
 
+import os
 import shlex
+import subprocess
+import sys
+from importlib.metadata import version
 
 import pytest
-from typer.main import get_command
+from typer.testing import CliRunner
 
+from tests.generated import GENERATED, ROOT, commands
 from underlay.inventory import output
 from underlay.inventory.cli.main import app
 
-ROOT = get_command(app)
+PRINTING = """
+from underlay.inventory import output
+from underlay.inventory.cli.main import app, main
+app.command("say")(lambda: output.say("Łódź, Zoë"))
+app.command("table")(lambda: output.table(["site"], [["Łódź, Zoë"]]))
+main()
+"""
 
 
-def leaves(command, path=()):
-    if not hasattr(command, "commands"):
-        return [(" ".join(path), command)]
-    return [
-        leaf for name in command.list_commands(None) for leaf in leaves(command.get_command(None, name), (*path, name))
-    ]
+@pytest.mark.parametrize("path", GENERATED)
+def test_generated_files_are_current(path):
+    assert (ROOT / path).read_text("utf-8") == GENERATED[path](), "run `python -m tests.generated`"
 
 
-@pytest.mark.parametrize(("name", "command"), leaves(ROOT), ids=[name for name, _ in leaves(ROOT)])
+def test_the_version_is_printed_and_a_misspelled_question_is_guessed():
+    assert CliRunner().invoke(app, ["--version"]).output == f"underlay {version('underlay')}\n"
+    assert "'disjoint'" in CliRunner().invoke(app, ["route", "disjont"]).output
+
+
+@pytest.mark.parametrize("printer", ["say", "table"])
+def test_a_character_that_the_code_page_lacks_is_escaped(printer):
+    environment = {**os.environ, "PYTHONIOENCODING": "cp1252"}
+    printed = subprocess.check_output([sys.executable, "-c", PRINTING, printer], env=environment)
+    assert "\\u0141ód\\u017a, Zoë" in printed.decode("cp1252")
+
+
+@pytest.mark.parametrize(("printer", "unbuffered"), [("say", ""), ("say", "1"), ("table", ""), ("--help", "")])
+def test_a_closed_pipe_is_not_taken_for_findings(printer, unbuffered):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with open(writing, "wb") as pipe:
+        command, environment = [sys.executable, "-c", PRINTING, printer], {**os.environ, "PYTHONUNBUFFERED": unbuffered}
+        done = subprocess.run(command, stdout=pipe, stderr=subprocess.PIPE, env=environment)
+    assert (done.returncode, done.stderr) == (141, b"")
+
+
+@pytest.mark.parametrize(("name", "command"), commands().items(), ids=commands())
 def test_every_command_has_examples_that_parse(name, command):
     examples = command.epilog.partition("Example:")[2].strip().splitlines()
     assert examples

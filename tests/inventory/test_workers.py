@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from distributed import Client
+from distributed import Client, LocalCluster
 
 from tests import chunk_work
 from underlay.analytics.availability import services as availability
@@ -113,6 +113,16 @@ def test_every_runner_gives_the_same_answer_while_workers_die(cli, put, schedule
     assert remote(chunk_work.square_and_pid, 0, [3]) == [(9, os.getpid())]
     assert "it has no workers" in caplog.text
     remote.close()
+
+
+def test_a_worker_of_another_release_is_not_trusted(caplog):
+    settings = {"processes": False, "host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=1, **settings) as workers:
+        remote = Cluster(workers.scheduler_address)
+        remote._release = "another"
+        assert remote(chunk_work.square_and_pid, 0, [3]) == [(9, os.getpid())]
+        remote.close()
+    assert "a worker has another release of Underlay); the rest runs here" in caplog.text
 
 
 def test_a_scheduler_that_is_not_there_gets_one_line(monkeypatch):

@@ -1,7 +1,7 @@
 """The Python interface: open a network, ask, and get typed results or data frames."""
 
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypedDict, Unpack
 
 import pandas as pd
 
@@ -14,6 +14,23 @@ from underlay.inventory.options import DEFAULT_NETWORK
 from underlay.inventory.snapshot import Snapshots
 from underlay.inventory.store.networks import Store
 from underlay.loaders.schema import TABLES
+from underlay.loaders.source import ReadOptions
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class Reading(TypedDict, total=False):
+    """How to read the sources, as with the options of `underlay load`."""
+
+    format: str
+    source: str
+    mapping: str | Path
+    encoding: str
+    decimal: str
+    snap_metres: float
+    limit_margin: float
+    join: bool
 
 
 def open_network(
@@ -60,10 +77,17 @@ class Network(Questions):
         self._snapshots.forget(self.name)
 
     def load(
-        self, *sources: str | Path, replace: bool = False, prune: bool = False, dry_run: bool = False
+        self,
+        *sources: str | Path,
+        replace: bool = False,
+        prune: bool = False,
+        dry_run: bool = False,
+        **reading: Unpack[Reading],
     ) -> load.Loaded:
         """Add files, folders, `topohub:NAME` or `netbox:URL` to the network. Either all is stored or nothing."""
-        return load.load(self._store, self.name, sources, replace=replace, prune=prune, dry_run=dry_run)
+        given: dict[str, Any] = {**reading, "mapping": Path(reading["mapping"]) if reading.get("mapping") else None}
+        options = ReadOptions(**given)
+        return load.load(self._store, self.name, sources, options, replace=replace, prune=prune, dry_run=dry_run)
 
     def export(self, path: str | Path) -> None:
         """Write the network to a folder of CSV files, or to a file in the format that its name implies."""
@@ -74,6 +98,17 @@ class Network(Questions):
         if name not in TABLES:
             raise UnderlayError(f"there is no table {name!r}; the tables are {', '.join(TABLES)}")
         return tables_from_rows(self._store.pull(self.name)[1])[name]
+
+    def to_networkx(self, layer: str | None = None) -> "nx.MultiGraph[str]":
+        """A layer, by default the top one, as a new graph whose edges are keyed by the links' ids.
+
+        Nodes and edges carry their table's columns, the results that analyses wrote back, `risks` (each risk that
+        takes them down alone) and `srlgs` (the ids of the groups among these). An edge whose `risks_known` is false
+        may have more.
+        """
+        from underlay.inventory.graphs import layer_graph
+
+        return layer_graph(self._store, self._snapshots.of(self.name), layer)
 
     def query(self, text: str, parameters: dict[str, Any] | None = None, *, write: bool = False) -> pd.DataFrame:
         """Cypher or a named query, with `$network` set."""

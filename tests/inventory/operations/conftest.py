@@ -13,6 +13,7 @@ class Receiver(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), Handler)
         self.url = f"http://127.0.0.1:{self.server_port}/hooks/s3cret"
         self.answers, self.messages, self.tries = [], [], 0
+        self.retry_after = "7"
         self.closing = threading.Event()
 
     def events(self):
@@ -30,7 +31,7 @@ class Handler(BaseHTTPRequestHandler):
         if status == 200:
             self.server.messages.append(message)
         self.send_response(status)
-        self.send_header("Retry-After", "7")
+        self.send_header("Retry-After", self.server.retry_after)
         self.send_header("Location", "/elsewhere")
         self.end_headers()
 

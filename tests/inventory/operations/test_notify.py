@@ -1,9 +1,12 @@
+import time
+from email.utils import formatdate
+
 import pytest
 
 from tests.small_networks import ONE_DUCT, THREE_WAYS, with_rows
 from underlay.inventory.notify import webhook
 from underlay.inventory.notify.messages import findings_message
-from underlay.inventory.notify.notifications import Outcome, Outlets
+from underlay.inventory.notify.notifications import Notifier, Outcome
 from underlay.inventory.notify.webhook import Webhook
 from underlay.inventory.store.findings import News
 
@@ -25,6 +28,16 @@ def test_only_what_may_pass_is_tried_again(receiver, monkeypatch, answers, taken
     receiver.answers = list(answers)
     assert Webhook(receiver.url, timeout=1 if None in answers else 30).post({"text": "x"}) is taken
     assert (slept, len(receiver.messages)) == (pauses, taken)
+
+
+@pytest.mark.parametrize(("ahead", "pause"), [(40, 40), (-40, 1), (10**6, 60), (None, 1)])
+def test_retry_after_may_be_a_date(receiver, monkeypatch, ahead, pause):
+    slept = []
+    monkeypatch.setattr(webhook.time, "sleep", slept.append)
+    receiver.answers = [503]
+    receiver.retry_after = "soon" if ahead is None else formatdate(time.time() + ahead, usegmt=True)
+    assert Webhook(receiver.url).post({"text": "x"})
+    assert slept == [pytest.approx(pause, rel=0.4)]
 
 
 def test_names_stay_text_and_a_flood_fits_one_slack_message():
@@ -57,11 +70,11 @@ def test_a_change_is_posted_once_whatever_comes_between(cli, put, receiver, tmp_
 
 
 def test_trouble_is_posted_when_it_starts_and_ends_if_need_be_late(receiver):
-    outlets = Outlets("metro", None, Webhook(receiver.url))
+    notifier = Notifier("metro", None, Webhook(receiver.url))
     broken, fine = Outcome(problems=["The reload failed"]), Outcome()
-    assert all(outlets.publish(outcome) for outcome in (fine, broken, broken, fine, fine))
+    assert all(notifier.publish(outcome) for outcome in (fine, broken, broken, fine, fine))
     receiver.answers = [403]
-    assert [outlets.publish(broken), outlets.publish(fine)] == [False, True]
+    assert [notifier.publish(broken), notifier.publish(fine)] == [False, True]
     assert receiver.events() == ["failed", "recovered"] * 2
 
 

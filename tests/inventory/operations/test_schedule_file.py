@@ -7,6 +7,7 @@ from underlay.inventory.schedule.file import read_schedule
 from underlay.loaders.problems import InputError
 
 JOB = '[jobs.a]\ncron = "@daily"\n'
+STEP = JOB + "[[jobs.a.steps]]\n"
 
 
 @pytest.fixture
@@ -32,6 +33,12 @@ def read(tmp_path):
         (JOB + 'sources = "tables"', "jobs.a.sources: should be a valid list"),
         (JOB + 'format = "xls"', "jobs.a.format: 'xls': is not a format"),
         (JOB + "time_limit = -1", "jobs.a.time_limit"),
+        (JOB + 'steps = ["cut"]', "jobs.a.steps, step 1: must be a table"),
+        (STEP + 'question = "route disjont"', "did you mean route disjoint?"),
+        (STEP + 'question = "route disjoint"\na = "A"', "needs a value for z"),
+        (STEP + 'question = "cut"\nmax_cut = 3', "did you mean max_cuts?"),
+        (STEP + 'question = "cut"\nmax_cuts = "3"', "max_cuts must be a whole number of 0 or more"),
+        (STEP + 'question = "impact"\nreferences = "F1"', "references must be a list"),
         (JOB + "timeout = 10", "must be above time_limit"),
         (JOB + 'metrics = "."', "is a folder"),
         (JOB + "notify = true", "UNDERLAY_WEBHOOK_URL is not set"),

@@ -24,12 +24,16 @@ class _WithQuestions(TyperGroup):
         return found
 
     def list_commands(self, ctx: Any) -> list[str]:
-        groups_last = [*self.commands, *self._questions()]
-        return sorted(groups_last, key=lambda name: isinstance(self.commands.get(name), TyperGroup))
+        names = dict.fromkeys([*self.commands, *self._questions()])
+        return sorted(names, key=lambda name: isinstance(self.commands.get(name), TyperGroup))
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
-        method = self._questions().get(cmd_name)
-        return question_command(question_named(method)) if method else super().get_command(ctx, cmd_name)
+        questions = self._questions()
+        if cmd_name not in self.commands:
+            # After a misspelling, Typer looks for the nearest name among the commands that exist.
+            for name in [cmd_name] if cmd_name in questions else questions:
+                self.commands[name] = question_command(question_named(questions[name]))
+        return self.commands.get(cmd_name)
 
 
 def _typer(about: str, example: str) -> typer.Typer:

@@ -27,7 +27,7 @@ _ABOUT = (
 def demo(
     call: Call,
     seed: DataSeed = 0,
-    report: Annotated[Path, typer.Option(metavar="FILE", help="Where to write the report.")] = Path(
+    report: Annotated[Path, typer.Option(metavar="FILE", help="Write the HTML report to this file.")] = Path(
         "underlay-demo.html"
     ),
 ) -> None:

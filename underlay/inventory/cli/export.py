@@ -19,10 +19,14 @@ def export(
     call: Call,
     path: Annotated[Path, typer.Argument(help="A folder for CSV files, or a .zip, .xlsx, .geojson or .graphml file.")],
     format: Annotated[
-        str | None, typer.Option(metavar="NAME", help="csv, zip, xlsx, geojson or graphml.  [default: from the path]")
+        str | None,
+        typer.Option(metavar="NAME", help="Write csv, zip, xlsx, geojson or graphml. By default the path decides."),
     ] = None,
 ) -> None:
-    """Write a network to files. CSV and xlsx load back to the identical network."""
+    """Write a network to files.
+
+    CSV files and workbooks load back to the identical network.
+    """
     from underlay.inventory.jobs.export import export
 
     def show(done: "Exported") -> None:

@@ -1,7 +1,7 @@
 """`underlay generate`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -10,15 +10,14 @@ from underlay.inventory.cli.app import app
 from underlay.inventory.cli.call import Call, command
 from underlay.inventory.cli.parameters import DataSeed
 
-if TYPE_CHECKING:
-    pass
-
 
 @command(app, "generate", "underlay generate carrier/ --nodes 10000")
 def generate(
     call: Call,
-    path: Annotated[Path, typer.Argument(help="A new folder, zip or workbook.")],
-    nodes: Annotated[int, typer.Option(metavar="N", help="The other tables grow with it.")] = 1000,
+    path: Annotated[Path, typer.Argument(help="The new folder, zip file or workbook to write.")],
+    nodes: Annotated[
+        int, typer.Option(metavar="N", help="Generate this many nodes. The other tables grow in proportion.")
+    ] = 1000,
     seed: DataSeed = 0,
 ) -> None:
     """Write a generated inventory of any size."""

@@ -18,8 +18,15 @@ history = group("history", "List and compare past runs.", "underlay history comp
 @command(history, "list", "underlay history list --limit 7", "underlay history list --command all")
 def list_runs(
     call: Call,
-    of: Annotated[str, typer.Option("--command", metavar="NAME", help="Whose runs, or all.")] = "audit",
-    limit: Annotated[int | None, typer.Option(min=1, metavar="N", help="Only the latest.")] = None,
+    of: Annotated[
+        str,
+        typer.Option(
+            "--command", metavar="NAME", help="List the runs of this command, or with all those of every command."
+        ),
+    ] = "audit",
+    limit: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="List only this many of the latest runs.")
+    ] = None,
 ) -> None:
     """List the runs that are kept, the latest first."""
     from underlay.inventory.jobs.history import history
@@ -32,8 +39,13 @@ def list_runs(
 @command(history, "compare", "underlay history compare", "underlay history compare 3fa9 c07e")
 def compare(
     call: Call,
-    before: Annotated[str | None, typer.Argument(help="An audit's id.  [default: the last whole but one]")] = None,
-    after: Annotated[str | None, typer.Argument(help="An audit's id.  [default: the last whole]")] = None,
+    before: Annotated[
+        str | None,
+        typer.Argument(help="The id of the earlier audit, or its start. The default is the last full audit but one."),
+    ] = None,
+    after: Annotated[
+        str | None, typer.Argument(help="The id of the later audit. The default is the last full audit.")
+    ] = None,
     everything: Annotated[bool, typer.Option("--all", help="Print every change instead of the first page.")] = False,
 ) -> None:
     """Show what changed between two audits."""

@@ -1,6 +1,8 @@
 """The `underlay` command."""
 
 import importlib
+import io
+import os
 import sys
 import traceback
 
@@ -9,6 +11,7 @@ from underlay.inventory.tuning import collect_seldom
 
 _COMMAND_MODULES = (
     "demo",
+    "init",
     "load",
     "export",
     "generate",
@@ -20,6 +23,8 @@ _COMMAND_MODULES = (
     "db",
 )
 _INTERNAL_ERROR = 70
+_CLOSED_PIPE = 141
+"""What a shell reports for a program that SIGPIPE ended."""
 
 for _module in _COMMAND_MODULES:
     importlib.import_module(f"underlay.inventory.cli.{_module}")
@@ -27,9 +32,19 @@ for _module in _COMMAND_MODULES:
 
 def main() -> None:
     collect_seldom()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a code page may lack a character of a name
+    # Python, Typer and Rich all exit with 1 on trouble, which a scheduler would take for findings.
     try:
-        app(prog_name="underlay")
-    except Exception:
-        # Python's own status for a crash is 1, which a scheduler would take for findings.
+        try:
+            app(prog_name="underlay")
+        finally:
+            print(end="", flush=True)
+    except (Exception, SystemExit) as error:
+        if isinstance(error, BrokenPipeError) or isinstance(error.__context__, BrokenPipeError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python's last flush would fail too
+            sys.exit(_CLOSED_PIPE)
+        if isinstance(error, SystemExit):
+            raise
         traceback.print_exc()
         sys.exit(_INTERNAL_ERROR)

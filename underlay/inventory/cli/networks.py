@@ -35,8 +35,10 @@ def drop(call: Call, name: Annotated[str, typer.Argument(help="The network to de
 @command(network, "fork", "underlay network fork trial --network metro")
 def fork(
     call: Call,
-    name: Annotated[str, typer.Argument(help="The copy's name.")],
-    replace: Annotated[bool, typer.Option("--replace", help="Overwrite a network of that name.")] = False,
+    name: Annotated[str, typer.Argument(help="The name of the copy.")],
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Overwrite any network that has this name already.")
+    ] = False,
 ) -> None:
     """Copy a network, to try changes on."""
     from underlay.inventory.jobs.fork import fork

@@ -14,10 +14,16 @@ _TERMINATED = 143
 @command(app, "schedule", "underlay schedule schedule.toml --once")
 def schedule(
     call: Call,
-    file: Annotated[Path, typer.Argument(help="The jobs, in TOML. --network is for those that name none.")],
-    once: Annotated[bool, typer.Option("--once", help="Run every job now, then exit.")] = False,
+    file: Annotated[
+        Path, typer.Argument(help="A TOML file of jobs. A job that names no network uses that of --network.")
+    ],
+    once: Annotated[bool, typer.Option("--once", help="Run every job once now, and then exit.")] = False,
 ) -> None:
-    """Reload, audit, report and notify on cron expressions."""
+    """Reload, audit and notify at set times.
+
+    Each job has a cron expression. A run reloads the job's sources, audits the network, writes the report, asks any
+    further questions, posts what has changed to a webhook, and writes metrics.
+    """
     from underlay.inventory.schedule.file import read_schedule
     from underlay.inventory.schedule.scheduler import run_schedule
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
+from underlay.inventory import backup
 from underlay.inventory import connection as connections
 from underlay.inventory.connection import Connection
 from underlay.inventory.errors import UnderlayError
-from underlay.inventory.server import LocalServer, backup
+from underlay.inventory.server import LocalServer
 from underlay.inventory.server.config import DATABASE, USERNAME
 from underlay.inventory.store.networks import Store
 

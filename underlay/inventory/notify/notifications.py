@@ -58,7 +58,7 @@ def announce(store: Store, network: str, webhook: Webhook) -> bool:
 
 
 @dataclass
-class Outlets:
+class Notifier:
     network: str
     metrics: Path | None
     webhook: Webhook | None
@@ -95,16 +95,16 @@ def published_audit(
     """Run `audit` and publish its outcome. The store is opened in here, since a failure to is an outcome too."""
     if notify and not options.write:
         raise UnderlayError("--notify tells of changes to the stored findings, which --no-write forbids")
-    outlets = Outlets(options.network, metrics, Webhook.from_environment() if notify else None)
+    notifier = Notifier(options.network, metrics, Webhook.from_environment() if notify else None)
     outcome = Outcome()
     try:
         answer = audit()
         outcome.figures = list(audit_samples(answer))
-        if outlets.webhook:
-            outcome.announced = announce(store(), options.network, outlets.webhook)
+        if notifier.webhook:
+            outcome.announced = announce(store(), options.network, notifier.webhook)
     except Exception as error:
         outcome.fail("The audit failed", error)
-        outlets.publish(outcome)
+        notifier.publish(outcome)
         raise
-    outlets.publish(outcome)
+    notifier.publish(outcome)
     return answer

@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from email.utils import mktime_tz, parsedate_tz
 from typing import Any, Self
 
 from underlay.inventory.errors import UnderlayError
@@ -64,9 +65,20 @@ class Webhook:
         except (OSError, ValueError):
             raise Undelivered("its host cannot be reached, or hung up") from None
         if status in (408, 429) or status >= 500:
-            raise Undelivered(f"it answered HTTP {status}", float(wait) if wait.isdecimal() else 0.0)
+            raise Undelivered(f"it answered HTTP {status}", _seconds(wait))
         if not 200 <= status < 300:
             raise Undelivered(f"it answered HTTP {status}", None)
+
+
+def _seconds(retry_after: str) -> float:
+    """The header holds either seconds or a date."""
+    if retry_after.strip().isdecimal():
+        return float(retry_after)
+    try:
+        date = parsedate_tz(retry_after)
+        return max(0.0, mktime_tz(date) - time.time()) if date else 0.0
+    except (ValueError, OverflowError):
+        return 0.0
 
 
 def _is_web_address(url: str) -> bool:

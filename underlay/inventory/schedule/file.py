@@ -10,11 +10,21 @@ from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
 from cronsim import CronSim, CronSimError
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from underlay.inventory.errors import UnderlayError
 from underlay.inventory.notify.webhook import URL_VARIABLE, Webhook
 from underlay.inventory.options import DEFAULT_NETWORK, DEFAULT_TIME_LIMIT
+from underlay.inventory.schedule.questions import Step
 from underlay.loaders import formats
 from underlay.loaders.problems import InputError, Problem
 from underlay.loaders.source import ReadOptions
@@ -24,6 +34,10 @@ _NICKNAMES = {"@hourly": "0 * * * *", "@daily": "0 0 * * *", "@weekly": "0 0 * *
 
 Text = Annotated[str, Field(min_length=1)]
 Amount = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+
+
+def _step(table: object, info: ValidationInfo) -> Step:
+    return Step.of(table, lambda text: ScheduledJob._beside_file(text, info))
 
 
 class ScheduledJob(BaseModel):
@@ -46,10 +60,13 @@ class ScheduledJob(BaseModel):
     decimal: Literal[".", ","] | None = None
     snap_metres: Amount | None = None
     limit_margin: Amount | None = None
+    join: bool = False
 
     time_limit: Amount = DEFAULT_TIME_LIMIT
     seed: Annotated[int, Field(ge=0)] = 0
     workers: Annotated[int, Field(ge=1)] | None = None
+
+    steps: list[Annotated[Step, PlainValidator(_step)]] = []
 
     report: Path | None = None
     metrics: Path | None = None
@@ -60,6 +77,9 @@ class ScheduledJob(BaseModel):
         # In the hour that repeats when clocks go back, the next time on the wall may have passed already.
         times = (time.astimezone(UTC) for time in CronSim(self.cron, moment.astimezone(ZoneInfo(self.timezone))))
         return next(time for time in times if time > moment)
+
+    def files_written(self) -> set[Path]:
+        return set(filter(None, [self.report, self.metrics, *(step.json for step in self.steps)]))
 
     def webhook(self) -> Webhook | None:
         implied = "webhook_variable" in self.model_fields_set or os.environ.get(URL_VARIABLE, "").strip()
@@ -144,6 +164,8 @@ def read_schedule(path: Path, network: str = DEFAULT_NETWORK) -> dict[str, Sched
             for error in refusal.errors():
                 key = str(error["loc"][0]) if error["loc"] else ""
                 place = key if key in defaults and key not in table else f"jobs.{name}.{key}".rstrip(".")
+                if key == "steps" and len(error["loc"]) > 1:
+                    place += f", step {int(error['loc'][1]) + 1}"
                 problems.append(Problem(_cause(key, error["type"], error["msg"]), f"{path}, {place}"))
     problems += [Problem(cause, str(path)) for cause in _clashes(jobs)]
     if problems:
@@ -177,7 +199,7 @@ def _clashes(jobs: dict[str, ScheduledJob]) -> list[str]:
     for (name, job), (other_name, other) in combinations(jobs.items(), 2):
         both = f"jobs {name} and {other_name}"
         if job.network != other.network:
-            shared = {job.report, job.metrics} & {other.report, other.metrics} - {None}
+            shared = job.files_written() & other.files_written()
             clashes += [f"{both} audit different networks and both write {file}" for file in shared]
         elif len({job.webhook(), other.webhook()} - {None}) > 1:
             clashes.append(f"{both} have different webhooks, but a network's changes are announced only once")

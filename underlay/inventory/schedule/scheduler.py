@@ -9,7 +9,7 @@ from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from underlay.inventory.errors import DatabaseUnavailable, UnderlayError
-from underlay.inventory.notify.notifications import Outcome, Outlets
+from underlay.inventory.notify.notifications import Notifier, Outcome
 from underlay.inventory.progress import log
 from underlay.inventory.schedule.file import ScheduledJob
 from underlay.inventory.schedule.process import Stop, raise_stop, run_apart
@@ -32,7 +32,7 @@ class _Runner:
 
     def __init__(self, name: str, job: ScheduledJob) -> None:
         self._name, self._job = name, job
-        self._outlets = Outlets(job.network, job.metrics, job.webhook())
+        self._notifier = Notifier(job.network, job.metrics, job.webhook())
         self._outcome = Outcome()
         self._delivered = True
         self._pause = _FIRST_RETRY
@@ -59,7 +59,7 @@ class _Runner:
             outcome = replace(self._outcome, announced=outcome.announced and not outcome.problems)
         self._outcome, problems = outcome, list(outcome.problems)
         try:
-            self._delivered = self._outlets.publish(outcome)
+            self._delivered = self._notifier.publish(outcome)
         except UnderlayError as error:
             problems.append(str(error))
         problems += [] if self._delivered else ["The webhook has not heard everything yet"]

@@ -1,18 +1,23 @@
-"""One run of a job: reload, audit, report, announce."""
+"""One run of a job: reload, audit, report, further questions, announce."""
 
+import json
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import fields
+from pathlib import Path
+from typing import Any
 
+from underlay.inventory.answer import Answer
 from underlay.inventory.connection import connect
 from underlay.inventory.errors import DatabaseUnavailable, UnderlayError
 from underlay.inventory.jobs.load import load
 from underlay.inventory.notify.metrics import audit_samples
 from underlay.inventory.notify.notifications import INTERNAL_ERROR, Outcome, announce
-from underlay.inventory.questions.audit import audit
-from underlay.inventory.report.destination import require_writable
+from underlay.inventory.questions import all_questions
+from underlay.inventory.report.destination import require_writable, write_whole
 from underlay.inventory.schedule.file import ScheduledJob
+from underlay.inventory.schedule.questions import Step
 from underlay.inventory.snapshot import Snapshots
 from underlay.inventory.store.networks import Store
 from underlay.loaders.source import ReadOptions
@@ -25,13 +30,17 @@ def run_steps(job: ScheduledJob) -> Outcome:
     try:
         with connect() as connection:  # afresh, which starts the local server again if it has died
             store = Store(connection)
+            snapshots = Snapshots(lambda: store)
             with store.database.sole_writer(f"{job.network} by a scheduled job"):
                 if job.sources:
                     with _step(outcome, "The reload failed, so the network is as it was"):
                         _reload(store, job)
                         outcome.reloaded = True
                 with _step(outcome, "The audit failed"):
-                    _audit(store, job, outcome)
+                    _audit(snapshots, job, outcome)
+                for number, step in enumerate(job.steps, 1):
+                    with _step(outcome, f"Step {number} ({step.question}) failed"):
+                        _further(snapshots, job, step)
                 if webhook := job.webhook():
                     outcome.announced = announce(store, job.network, webhook)
     except UnderlayError as error:
@@ -65,19 +74,31 @@ def _reload(store: Store, job: ScheduledJob) -> None:
     load(store, job.network, job.sources, options, replace=job.replace, prune=job.prune and not job.replace)
 
 
-def _audit(store: Store, job: ScheduledJob, outcome: Outcome) -> None:
+def _ask(snapshots: Snapshots, job: ScheduledJob, question: str, /, **arguments: Any) -> Answer[Any]:
+    defaults = job.model_dump(include={"time_limit", "seed", "workers"})
+    return all_questions()[question].ask(snapshots, job.network, defaults | arguments)
+
+
+def _prepared(path: Path) -> Path:
+    with suppress(OSError):  # the next line says why
+        path.parent.mkdir(parents=True, exist_ok=True)
+    require_writable(path)
+    return path
+
+
+def _further(snapshots: Snapshots, job: ScheduledJob, step: Step) -> None:
+    path = step.json and _prepared(step.json)
+    answer = _ask(snapshots, job, step.question, **step.arguments)
+    if path:
+        write_whole(path, json.dumps(answer.to_dict(), allow_nan=False))
+
+
+def _audit(snapshots: Snapshots, job: ScheduledJob, outcome: Outcome) -> None:
     report = None
     if job.report:
         with _step(outcome, "There is no new report"):
-            with suppress(OSError):  # the next line says why
-                job.report.parent.mkdir(parents=True, exist_ok=True)
-            require_writable(job.report)
-            report = job.report
-    answer = audit.ask(
-        Snapshots(lambda: store),
-        job.network,
-        {**job.model_dump(include={"time_limit", "seed", "workers"}), "report": report},
-    )
+            report = _prepared(job.report)
+    answer = _ask(snapshots, job, "audit", report=report)
     found = answer.result
     outcome.figures = list(audit_samples(answer))
     outcome.summary = (

@@ -1,13 +1,17 @@
 """Chunks on a Dask cluster, whose workers have the same release of Underlay installed."""
 
+import hashlib
 import time
 from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
 from typing import Any
 
+from underlay import analytics
 from underlay.analytics.budget import Chunk, Result, Shared
 from underlay.inventory.errors import UnderlayError
 from underlay.inventory.progress import Progress, log
-from underlay.inventory.workers.payload import Parcel, pack, run_packed
+from underlay.inventory.workers.payload import Payload, pack, run_packed
 
 CONNECT_SECONDS = 5
 WITHOUT_WORKERS_SECONDS = 10.0
@@ -27,9 +31,10 @@ class Cluster:
             self._client = self._dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError, TypeError):
             raise UnderlayError(f"no Dask scheduler answers at {address.rpartition('@')[2]}") from None
-        self._parcel: Parcel | None = None
+        self._payload: Payload | None = None
         self._data: Any = None
         self._given_up = False
+        self._release = _release()
 
     def __call__(
         self, work: Callable[[Shared, Chunk], Result], shared: Shared, chunks: Sequence[Chunk]
@@ -51,13 +56,15 @@ class Cluster:
         chunks: Sequence[Chunk],
         results: dict[int, Result],
     ) -> None:
-        client, parcel = self._client, pack(shared, self._parcel)
-        if parcel is not self._parcel:
+        client, payload = self._client, pack(shared, self._payload)
+        if payload is not self._payload:
             # A task, not scattered data: the scheduler can make it again when the worker that held it dies.
             with self._config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
-                self._parcel, self._data = parcel, client.submit(bytes, parcel.data, key=f"parcel-{parcel.token}")
+                self._payload, self._data = payload, client.submit(bytes, payload.data, key=f"payload-{payload.token}")
         pending = {
-            client.submit(_run_chunk, _Opaque(work, chunk), parcel.token, self._data, pure=False): number
+            client.submit(
+                _run_in_release, self._release, _Opaque(work, chunk), payload.token, self._data, pure=False
+            ): number
             for number, chunk in enumerate(chunks)
         }
         progress, manned_at = Progress("Working on the cluster, part"), time.monotonic()
@@ -86,5 +93,15 @@ class _Opaque:
         self.chunk = chunk
 
 
-def _run_chunk(task: _Opaque, token: str, data: bytes) -> Any:
+@cache
+def _release() -> str:
+    """A digest of the algorithms' source, since two checkouts can differ under one version number."""
+    files = sorted(Path(analytics.__file__).parent.rglob("*.py"), key=Path.as_posix)
+    return hashlib.sha256("".join(file.read_text("utf-8") for file in files).encode()).hexdigest()
+
+
+def _run_in_release(release: str, task: _Opaque, token: str, data: bytes) -> Any:
+    """Checked for each chunk, as workers may join at any time."""
+    if release != _release():
+        raise UnderlayError("a worker has another release of Underlay")
     return run_packed(task.work, token, data, task.chunk)

@@ -12,7 +12,7 @@ from typing import Any
 from underlay.analytics.budget import Chunk, Result, Shared
 from underlay.inventory.progress import Progress, log
 from underlay.inventory.tuning import collect_seldom
-from underlay.inventory.workers.payload import Parcel, pack, run_packed
+from underlay.inventory.workers.payload import Payload, pack, run_packed
 
 WORTH_A_PROCESS_SECONDS = 1.5
 """About what it costs to start one and hand it a network."""
@@ -22,7 +22,7 @@ class LocalCores:
     def __init__(self, count: int | None = None) -> None:
         self._count = count
         self._helpers: list[_Helper] | None = None
-        self._parcel: Parcel | None = None
+        self._payload: Payload | None = None
         self._seconds_alone = 0.0
 
     def __call__(
@@ -39,11 +39,11 @@ class LocalCores:
             self._seconds_alone += time.monotonic() - start
             progress(len(results), len(chunks))
 
-        def hand_out(helper: _Helper, parcel: Parcel) -> None:
+        def hand_out(helper: _Helper, payload: Payload) -> None:
             _hold_back_ctrl_c()
             for number in _taken(waiting):
                 try:
-                    results[number] = helper.run(work, parcel, chunks[number])
+                    results[number] = helper.run(work, payload, chunks[number])
                 except Exception as error:  # the chunk is run here instead, where a fault of its own shows again
                     log.debug("A worker failed: %r", error)
                     return
@@ -51,9 +51,9 @@ class LocalCores:
         try:
             for number in _taken(waiting):
                 if waiting and not threads and self._seconds_alone >= WORTH_A_PROCESS_SECONDS and self._started():
-                    self._parcel = pack(shared, self._parcel)
+                    self._payload = pack(shared, self._payload)
                     threads = [
-                        threading.Thread(target=hand_out, args=(helper, self._parcel), daemon=True)
+                        threading.Thread(target=hand_out, args=(helper, self._payload), daemon=True)
                         for helper in self._started()[: len(waiting)]
                     ]
                     for thread in threads:
@@ -79,7 +79,7 @@ class LocalCores:
     def close(self) -> None:
         for helper in self._helpers or ():
             helper.close()
-        self._helpers = self._parcel = None
+        self._helpers = self._payload = None
 
 
 def _taken(waiting: deque[int]) -> Iterator[int]:
@@ -106,10 +106,10 @@ class _Helper:
         self._pool = loky.ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),))
         self._token = ""
 
-    def run(self, work: Callable[[Any, Any], Any], parcel: Parcel, chunk: Any) -> Any:
-        data = b"" if parcel.token == self._token else parcel.data
-        result = self._pool.submit(run_packed, work, parcel.token, data, chunk).result()
-        self._token = parcel.token
+    def run(self, work: Callable[[Any, Any], Any], payload: Payload, chunk: Any) -> Any:
+        data = b"" if payload.token == self._token else payload.data
+        result = self._pool.submit(run_packed, work, payload.token, data, chunk).result()
+        self._token = payload.token
         return result
 
     def close(self) -> None:

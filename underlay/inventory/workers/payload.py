@@ -11,14 +11,14 @@ _unpacked = threading.local()  # the analyses cache in what they share, so threa
 
 
 @dataclass(frozen=True)
-class Parcel:
+class Payload:
     shared: object
     data: bytes
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
-def pack(shared: object, last: Parcel | None) -> Parcel:
-    return last if last and last.shared is shared else Parcel(shared, pickle.dumps(shared, pickle.HIGHEST_PROTOCOL))
+def pack(shared: object, last: Payload | None) -> Payload:
+    return last if last and last.shared is shared else Payload(shared, pickle.dumps(shared, pickle.HIGHEST_PROTOCOL))
 
 
 def run_packed(work: Callable[[Any, Any], Any], token: str, data: bytes, chunk: Any) -> Any:
