@@ -24,6 +24,8 @@ def test_the_manuals_examples_run(put, name, tmp_path, monkeypatch, capsys):
     assert names["services"].loc["S1", "fatal_risks"] == ["group:D4"]
     assert (names["lost"], names["pair"].shared_count) == (("S1",), 0)
     assert names["riders"].to_dict("records") == [{"layer": "ip", "lightpath": "LN"}]
+    assert (len(names["routes"]), names["in_duct"]) == (2, ["AN", "AS"])
+    assert names["changes"] == ["Reroute the protection of S1 to LM"]
     assert names["fibers"] == ["AN", "NZ"]
 
 

@@ -90,7 +90,7 @@ def _further(snapshots: Snapshots, job: ScheduledJob, step: Step) -> None:
     path = step.json and _prepared(step.json)
     answer = _ask(snapshots, job, step.question, **step.arguments)
     if path:
-        write_whole(path, json.dumps(answer.to_dict(), allow_nan=False))
+        write_whole(path, json.dumps(answer.to_dict(), allow_nan=False).encode())
 
 
 def _audit(snapshots: Snapshots, job: ScheduledJob, outcome: Outcome) -> None:
