@@ -5,6 +5,9 @@ import sys
 import openpyxl
 import pytest
 
+from tests.loaders.formats.loading import Loaded, written
+from underlay.analytics.grid.cascade import Grid
+from underlay.inventory.conversion import network_from_rows, rows_from_tables
 from underlay.loaders.merge import merge
 from underlay.loaders.problems import InputError
 from underlay.loaders.reading import read
@@ -92,7 +95,7 @@ def test_a_matpower_case_with_every_quirk(load):
     assert cells(tables["supply_nodes"], "id", "kind", "power_mw") == [
         ("1", "generator", 20),
         ("20", "load", 30),
-        ("300", "load", -5),
+        ("300", "grid_following", 5),
         ("301", "generator", 5),
     ]
     assert cells(tables["power_lines"], "id", "reactance", "limit_mw") == [
@@ -133,16 +136,59 @@ def test_a_case_that_cannot_be_read_rightly_is_refused(load, content, message):
 def test_pandapower(load):
     tables, _ = load("net.json", pandapower())
     assert cells(tables["supply_nodes"], "id", "kind", "power_mw", "lat") == [
-        ("0", "generator", 1.5, None),
+        ("0", "grid_connection", 1.5, None),
         ("1", "substation", 0, 50),
         ("2", "load", 2, 50.015),
-        ("3", "generator", 0.5, None),
+        ("3", "grid_following", 0.5, None),
     ]
     assert cells(tables["power_lines"], "id", "reactance", "limit_mw") == [
         ("1-2", pytest.approx(0.002), pytest.approx(3.4641016)),
         ("0-1", pytest.approx(0.0044), 10),
         ("2-3", 0, None),
     ]
+
+
+def test_blackouts_are_pandapowers_unsupplied_buses(tmp_path):
+    """A generated grid. The answers are those of `unsupplied_buses` in pandapower 3.5.6, with each line out in turn."""
+    ends = [(0, 1), (1, 2), (2, 3), (3, 1), (3, 4), (4, 5), (2, 6), (6, 7), (5, 6), (8, 9)]
+    net = pandapower(
+        bus=frame(*[{"vn_kv": 20}] * 10),
+        line=frame(*({"from_bus": a, "to_bus": z, "length_km": 1, "x_ohm_per_km": 0.1} for a, z in ends)),
+        trafo=frame(),
+        switch=frame({"bus": 5, "element": 8, "et": "l", "closed": False}),
+        load=frame(*({"bus": bus, "p_mw": mw} for bus, mw in [(1, 0.2), (4, 0.3), (6, 0.1), (9, 0.1), (3, -0.4)])),
+        sgen=frame({"bus": 5, "p_mw": 3}, {"bus": 8, "p_mw": 1}),
+        gen=frame({"bus": 7, "p_mw": 0, "slack": True}, {"bus": 4, "p_mw": 1}),
+        storage=frame({"bus": 2, "p_mw": -0.5}),
+        controller=frame({"in_service": True}),
+    )
+    loaded = Loaded(written(tmp_path / "net.json", net))
+    assert [bus for bus, row in loaded.supply_nodes.items() if row.get("status") == "offline"] == ["8", "9"]
+    assert loaded.supply_nodes["0"]["power_mw"] < 0
+    grid = Grid(network_from_rows(rows_from_tables(loaded.tables)))
+    blackouts = {line: dark for line in grid.lines if (dark := grid.cascade([f"line:{line}"], trip=False).buses_down)}
+    assert blackouts == {"3-4": ("4", "5"), "4-5": ("5",)}
+    assert loaded.skipped == {"controller"}
+
+
+THREE_BUSES = """function mpc = three
+mpc.bus = [1 3 0 0 0; 2 2 0 0 0; 3 1 100 0 0];
+mpc.gen = [1 90 0 0 0 1 100 {reference_on}; 2 10 0 0 0 1 100 1];
+mpc.branch = [1 2 0 0.1 0 0 0 0 0 0 1; 2 3 0 0.1 0 0 0 0 0 0 1];
+mpc.gencost = [2 0 0 1 0];
+"""
+
+
+def test_the_first_pv_bus_stands_in_for_a_reference_generator_that_is_off(tmp_path):
+    loaded = Loaded(written(tmp_path / "three.m", THREE_BUSES.format(reference_on=0)))
+    assert [bus["power_mw"] for bus in loaded.supply_nodes.values()] == [0, 100, 100]
+    assert loaded.skipped == {"gencost"}
+
+
+@pytest.mark.parametrize(("rest", "left"), [(" 0 0 1 1 0 100 0 0 0 0 2 0.05", 26), ("", 95)])
+def test_what_a_dc_line_delivers_follows_from_its_losses(tmp_path, rest, left):
+    case = THREE_BUSES.format(reference_on=1) + f"mpc.dcline = [2 3 1 80 5{rest}];"
+    assert Loaded(written(tmp_path / "three.m", case)).supply_nodes["3"]["power_mw"] == left
 
 
 def test_pandapower_objects_are_never_built(load, capsys):
@@ -182,6 +228,13 @@ def test_an_outage_table_as_text_and_as_a_workbook(load, tmp_path):
         book.active.append(row)
     book.save(tmp_path / "utility.xlsx")
     assert cells(read([tmp_path / "utility.xlsx"]).tables["risk_members"], "group", "member") == members
+
+
+def test_an_outage_whose_buses_are_not_known_is_a_doubt(tmp_path):
+    table = written(tmp_path / "utility.csv", "outage,buses_down,crew\nT1,TBD,north\nT2,5,\nT3,-,\n")
+    loaded = Loaded(table, written(tmp_path / "supply_nodes.csv", "id\n5\n"))
+    assert [(doubt.row, doubt.value) for doubt in loaded.doubts] == [(2, "TBD")]
+    assert (loaded.members, loaded.skipped) == ({("T2", "supply:5")}, {"crew"})
 
 
 @pytest.mark.parametrize(

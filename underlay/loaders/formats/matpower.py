@@ -12,7 +12,7 @@ from underlay.loaders.formats.matpower_script import COLUMN, Script
 from underlay.loaders.source import ReadOptions, Source
 
 _CASE = re.compile(r"^\s{0,80}(function\s+(mpc\b|\[\s*baseMVA)|\w+\.(baseMVA|bus)\s*=)", re.MULTILINE)
-_COLUMN = {**COLUMN, "DC_STATUS": 3, "DC_PF": 4, "DC_PT": 5}
+_COLUMN = {**COLUMN, "DC_STATUS": 3, "DC_PF": 4, "DC_PT": 5, "LOSS0": 16, "LOSS1": 17}
 
 
 def recognises(source: Source) -> bool:
@@ -30,6 +30,8 @@ def read(sources: Sequence[Source], options: ReadOptions) -> Dataset:
             _add_direct_current(builder, script, buses)
             branches = list(_branches(builder, script, buses))
             add_grid(builder, {number: bus for number, bus in buses.items() if number not in isolated}, branches)
+            for name in script.unread:
+                builder.account(name, "skipped", "plays no part in a DC power flow")
             if script.conversions:
                 builder.note(f"statements that convert the case's columns, applied: {script.conversions}")
     return builder.dataset()
@@ -76,23 +78,35 @@ def _buses(builder: Builder, script: Script) -> tuple[dict[str, Bus], set[str]]:
 
 
 def _add_generators(builder: Builder, script: Script, buses: dict[str, Bus]) -> None:
-    running = []
+    running = set()
     for place, (value, output, status) in _rows(script, "gen", "GEN_BUS", "PG", "GEN_STATUS"):
         number = _known(value, place, buses)
         if status > 0:
             buses[number].generation_mw += output
-            running.append(number)
+            buses[number].forms_grid |= output > 0
+            running.add(number)
         else:
             builder.count("generators out of service, skipped", f"at bus {number}")
     for number in buses.keys() - running:
         buses[number].slack = False
+    if not any(bus.slack for bus in buses.values()):
+        kinds = (kind for _, (kind,) in _rows(script, "bus", "BUS_TYPE"))
+        pv = [number for number, kind in zip(buses, kinds, strict=True) if kind == COLUMN["PV"] and number in running]
+        if pv:
+            buses[pv[0]].slack = True
+            builder.note(f"no reference bus has a generator in service: as in MATPOWER, PV bus {pv[0]} takes its place")
 
 
 def _add_direct_current(builder: Builder, script: Script, buses: dict[str, Bus]) -> None:
     if "dcline" not in script.fields:
         return
-    for place, (a, z, status, taken, given) in _rows(script, "dcline", "F_BUS", "T_BUS", "DC_STATUS", "DC_PF", "DC_PT"):
+    # MATPOWER works PT out from the losses, whatever the case says; only a table without them is taken at its word.
+    losses = ("LOSS0", "LOSS1") if script.fields["dcline"].shape[-1] >= _COLUMN["LOSS1"] else ()
+    columns = ("F_BUS", "T_BUS", "DC_STATUS", "DC_PF", "DC_PT", *losses)
+    for place, (a, z, status, taken, given, *loss) in _rows(script, "dcline", *columns):
         if status > 0:
+            if loss:
+                given = taken - loss[0] - loss[1] * taken
             buses[_known(a, place, buses)].load_mw += taken
             buses[_known(z, place, buses)].generation_mw += given
             builder.count("HVDC lines, taken as a fixed load and generation", f"{a:.0f}-{z:.0f}")

@@ -47,6 +47,7 @@ class Script:
     def __init__(self, text: str) -> None:
         self.fields: dict[str, Matrix] = {}
         self.conversions = 0
+        self.unread: list[str] = []
         constants = {**COLUMN, "pi": np.pi}
         self._variables: dict[str, Matrix] = {name: np.full((1, 1), float(v)) for name, v in constants.items()}
         self._struct = ""
@@ -69,6 +70,8 @@ class Script:
             raise SyntaxError
         struct, name, index, value = assignment.groups()
         if name not in _USED and (struct or value[0] in "'\"{"):
+            if struct and name != "version":
+                self.unread.append(name)
             return
         if name in _USED and not self.fields:
             self._struct = struct or ""  # the first format had plain variables

@@ -69,6 +69,8 @@ class _Case:
                 del self._buses[index]
                 self._builder.count("buses out of service, skipped", index)
         add_grid(self._builder, self._buses, branches)
+        for table in self._net.unread_tables():
+            self._builder.account(table, "skipped", "the grid is read as it was saved, for a DC power flow")
 
     def _bus(self, element: Element, column: str = "bus") -> str:
         index = element.text(column)
@@ -110,7 +112,8 @@ class _Case:
                     bus.load_mw += power
                 bus.slack |= element.flag("slack")
         for external in net.in_service("ext_grid"):
-            buses[self._bus(external)].slack = True
+            bus = buses[self._bus(external)]
+            bus.slack = bus.external = True
         for shunt in net.in_service("shunt"):
             kv = self._kv[self._bus(shunt)]
             power = shunt.number("p_mw", 0) * shunt.number("step", 1) * (kv / shunt.positive("vn_kv", kv)) ** 2

@@ -51,6 +51,7 @@ class Net:
         if inside(document, "_class") != "pandapowerNet":
             raise Malformed("is not a pandapower network of version 2 or later; save it again with to_json")
         self._members = record(unpacked(inside(document, "_object"), "the network"), "the network")
+        self._read: set[str] = set()
         self.base_mva = Element("the", "network", {"sn_mva": self._plain("sn_mva")}).positive("sn_mva", 1.0)
 
     def _plain(self, name: str) -> Any:
@@ -58,6 +59,7 @@ class Net:
         return value.get("_object") if isinstance(value, dict) else value
 
     def elements(self, table: str) -> Iterator[Element]:
+        self._read.add(table)
         frame = record(unpacked(self._plain(table), f"table {table}"), f"table {table}")
         if table not in self._members:
             return
@@ -70,6 +72,17 @@ class Net:
 
     def in_service(self, table: str) -> Iterator[Element]:
         return (element for element in self.elements(table) if element.in_service)
+
+    def unread_tables(self) -> list[str]:
+        """Those with rows that nothing has asked for, apart from results."""
+        return [
+            table
+            for table, value in self._members.items()
+            if inside(value, "_class") == "DataFrame"
+            and table not in self._read
+            and not table.startswith("res_")
+            and inside(unpacked(self._plain(table), f"table {table}"), "data")
+        ]
 
 
 def unpacked(value: Any, what: str) -> Any:

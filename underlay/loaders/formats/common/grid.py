@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,6 +22,10 @@ class Bus:
     generation_mw: float = 0.0
     load_mw: float = 0.0
     slack: bool = False
+    external: bool = False
+    """Whether a wider grid joins here."""
+    forms_grid: bool = False
+    """Whether some of its generation could keep an island lit, as solar panels and HVDC terminals cannot."""
     cells: dict[str, Any] = field(default_factory=dict)
 
 
@@ -53,21 +57,42 @@ def add_grid(builder: Builder, buses: Mapping[str, Bus], branches: Sequence[Bran
             lines[line] = branch
     flows, outputs = _base_flow(buses, list(lines.values()))
     on_a_line = {end for branch in lines.values() for end in (branch.a, branch.z)}
+    unsupplied = _unsupplied(buses, lines.values())
     for (bus_id, bus), output in zip(buses.items(), outputs, strict=True):
-        _add_bus(builder, bus_id, bus, output)
+        _add_bus(builder, bus_id, bus, output, bus_id not in unsupplied)
         if bus_id not in on_a_line:
             builder.count("buses on no closed branch, which stand outside the grid", bus_id)
     for (line, branch), flow in zip(lines.items(), flows, strict=True):
         _add_line(builder, line, branch, abs(flow))
 
 
-def _add_bus(builder: Builder, bus_id: str, bus: Bus, slack_output: float) -> None:
+def _unsupplied(buses: Mapping[str, Bus], branches: Iterable[Branch]) -> set[str]:
+    """The buses that no source reaches. A case with no source at all says nothing of which are live."""
+    from scipy.cluster.hierarchy import DisjointSet
+
+    islands = DisjointSet(buses)
+    for branch in branches:
+        islands.merge(branch.a, branch.z)
+    lit = {islands[bus_id] for bus_id, bus in buses.items() if bus.slack or bus.forms_grid}
+    return {bus_id for bus_id in buses if lit and islands[bus_id] not in lit}
+
+
+def _add_bus(builder: Builder, bus_id: str, bus: Bus, slack_output: float, supplied: bool) -> None:
     generation = slack_output + bus.load_mw if bus.slack else bus.generation_mw
     net = round(generation - bus.load_mw, _DIGITS)
     if generation > 0 and bus.load_mw > 0:
         builder.count("buses that both generate and consume, stored as the difference", bus_id)
-    kind = "generator" if generation > 0 and net > 0 else "load" if net else "substation"
-    builder.add("supply_nodes", id=bus_id, kind=kind, power_mw=net if kind == "generator" else 0.0 - net, **bus.cells)
+    if bus.external or (bus.slack and net <= 0):
+        kind, power = "grid_connection", net
+    elif net > 0:
+        kind, power = "generator" if bus.slack or bus.forms_grid else "grid_following", net
+    else:
+        kind, power = "load" if net else "substation", 0.0 - net
+    if kind == "grid_following":
+        builder.count("buses whose generation cannot keep an island lit", bus_id)
+    if not supplied:
+        builder.count("buses that no source reaches, loaded as offline", bus_id)
+    builder.add("supply_nodes", id=bus_id, kind=kind, power_mw=power, status="" if supplied else "offline", **bus.cells)
 
 
 def _add_line(builder: Builder, line: str, branch: Branch, flow_mw: float) -> None:
