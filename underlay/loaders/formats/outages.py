@@ -1,57 +1,52 @@
 """A utility's outage table: for each failure in its grid, the buses that go dark. Each row is a risk group."""
 
 import re
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Collection, Sequence
+from typing import Any
 
-from underlay.loaders.checks.references import PLACEHOLDERS
+from underlay.loaders.account import Entry
 from underlay.loaders.dataset import FILE, ROW, Dataset, from_rows
+from underlay.loaders.doubts import Doubt
 from underlay.loaders.formats.common.fields import text
+from underlay.loaders.names import is_not_known, is_nothing
 from underlay.loaders.problems import Problem
 from underlay.loaders.source import ReadOptions, Source
-from underlay.loaders.tabular import delimited
+from underlay.loaders.tabular.headings import Headed, headed_tables, separator_of
 from underlay.loaders.tabular.numbers import NumberError, decimal_mark, number
 from underlay.loaders.tabular.vocabulary import squeezed
 from underlay.loaders.wording import counted
 
 _LOST = "(failed|lost|dark|down|out|affected|deenergi[sz]ed)"
 _BUSES = "(bus|buses|supply|supplies|(supply|power)nodes?|substations?)"
-_EVENT = re.compile("(outage|contingency)(id|name)?|(failed|tripped|lost)(power)?line")
-_PLAIN_EVENT = re.compile(f"{_EVENT.pattern}|(power)?line|event|failure|cause")
-_DARK = re.compile(f"{_LOST}{_BUSES}|{_BUSES}{_LOST}")
-_PLAIN_DARK = re.compile(f"{_DARK.pattern}|{_BUSES}")
-_PROBABILITY = re.compile("(failure)?probability(percent)?|unavailability(percent)?")
+_FIELDS = {
+    "outage": "(outage|contingency)(id|name)?|(failed|tripped|lost)(power)?line",
+    "event": "(power)?line|event|failure|cause",
+    "dark": f"{_LOST}{_BUSES}|{_BUSES}{_LOST}",
+    "buses": _BUSES,
+    "probability": "(failure)?probability(percent)?|unavailability(percent)?",
+}
+_PAIRS = (("outage", "dark"), ("outage", "buses"), ("event", "dark"))
+"""One of the two columns must be named beyond doubt, or a table of power lines or supplies might pass."""
 _FOOTER = re.compile(r"(grand )?total:?|sum:?|`+", re.IGNORECASE)
-_NOTHING = {*PLACEHOLDERS, "ø", "∅", "{}"}
-_HEADER_ROWS = 20
-
-Rows = Sequence[Sequence[Any]]
-
-
-class _Header(NamedTuple):
-    row: int
-    """Counted from 0, as the columns are."""
-    event: int
-    dark: int
-    probability: int | None
+_EMPTY_SET = ("ø", "∅", "{}")
 
 
 def recognises(source: Source) -> bool:
     if source.kind == "workbook":
         # A workbook that holds other tables too is not ours alone to read.
-        filled = [rows for rows in source.sheets.values() if any(map(any, rows))]
-        return bool(filled) and all(map(_header, filled))
-    return _separator(source.head) is not None
+        filled = sum(any(map(any, rows)) for rows in source.sheets.values())
+        return 0 < filled == len(list(headed_tables(source, _FIELDS, _is_header)))
+    return separator_of(source.head, _FIELDS, _is_header) is not None
 
 
 def read(sources: Sequence[Source], options: ReadOptions) -> Dataset:
     outages = _Outages(options)
     for source in sources:
-        tables = [(file, rows, header) for file, rows in _tables(source) if (header := _header(rows))]
+        tables = list(headed_tables(source, _FIELDS, _is_header))
         if not tables:
             raise source.error("has no header of an outage table", "call its columns outage and buses_down")
-        for file, rows, header in tables:
-            outages.add(file, rows, header)
+        for table in tables:
+            outages.add(source.name, table)
     dataset = from_rows({"risk_groups": outages.groups.values(), "risk_members": outages.members.values()})
     if not outages.groups and not outages.problems:
         raise sources[0].error("lists no outage")
@@ -59,35 +54,13 @@ def read(sources: Sequence[Source], options: ReadOptions) -> Dataset:
     dataset.notes.append(f"read {counted(len(outages.groups), 'outage')} as risk groups; {harmless} take down no bus")
     dataset.notes += outages.notes
     dataset.problems += outages.problems
+    dataset.doubts += outages.doubts
+    dataset.account += outages.account
     return dataset
 
 
-def _separator(content: str) -> str | None:
-    return next(
-        (s for s in delimited.separators(content) if _header(delimited.first_rows(content, s, _HEADER_ROWS))), None
-    )
-
-
-def _tables(source: Source) -> Iterator[tuple[str, Rows]]:
-    if source.kind == "workbook":
-        yield from ((source.name, rows) for rows in source.sheets.values())
-    elif separator := _separator(source.text):
-        yield source.name, delimited.all_rows(source.text, separator, source.name)
-
-
-def _header(rows: Rows) -> _Header | None:
-    """One of the two columns must be named beyond doubt, or a table of power lines or supplies might pass."""
-    for at, row in enumerate(rows[:_HEADER_ROWS]):
-        names = [squeezed((text(cell) or "")[:80]) for cell in row[:100]]
-        for patterns in ((_EVENT, _PLAIN_DARK), (_PLAIN_EVENT, _DARK)):
-            event, dark, probability = (_column(names, pattern) for pattern in (*patterns, _PROBABILITY))
-            if event is not None and dark is not None:
-                return _Header(at, event, dark, probability)
-    return None
-
-
-def _column(names: list[str], pattern: re.Pattern[str]) -> int | None:
-    return next((at for at, name in enumerate(names) if pattern.fullmatch(name)), None)
+def _is_header(fields: Collection[str]) -> bool:
+    return any(event in fields and dark in fields for event, dark in _PAIRS)
 
 
 class _Outages:
@@ -97,33 +70,51 @@ class _Outages:
         self.members: dict[tuple[str, str], dict[str, Any]] = {}
         self.problems: list[Problem] = []
         self.notes: list[str] = []
+        self.doubts: list[Doubt] = []
+        self.account: list[Entry] = []
 
-    def add(self, file: str, rows: Rows, header: _Header) -> None:
-        titles = [text(cell) or "" for cell in rows[header.row]]
+    def add(self, file: str, table: Headed) -> None:
+        titles, columns = table.cells, table.columns
+        events, dark = next(
+            (columns[event][0], columns[dark]) for event, dark in _PAIRS if event in columns and dark in columns
+        )
+        probability = columns.get("probability", [])[:1]
+        uses = (
+            {events: "as the outage"}
+            | dict.fromkeys(dark, "as its buses")
+            | dict.fromkeys(probability, "as its probability")
+        )
+        for at, title in enumerate(titles):
+            if title:
+                detail = uses.get(at, "an outage has only its buses and its probability")
+                self.account.append(Entry("used" if at in uses else "skipped", detail, file, column=title))
         width = max(at for at, title in enumerate(titles) if title) + 1
-        body = [
-            (at, [*row, *[None] * (width - len(row))])
-            for at, row in enumerate(rows[header.row + 1 :], header.row + 2)
-            if any(map(text, row)) and [text(cell) or "" for cell in row] != titles
-        ]
-        if body and _is_footer(body[-1][1], header):
+        body = list(table.body())
+        if body and not text(body[-1][1][dark[0]]) and _FOOTER.fullmatch(text(body[-1][1][events]) or ""):
             self.notes.append(f"{file}: row {body.pop()[0]} is no outage, skipped")
         for at, row in body:
-            event = text(row[header.event])
+            event = text(row[events])
             spilt = [cell for cell in row[width:] if text(cell)]
             if event is None:
-                self.problems.append(Problem("is blank", file, at, titles[header.event], mend="name the outage"))
-            elif event.count("(") != event.count(")") or (spilt and header.dark != width - 1):
+                self.problems.append(Problem("is blank", file, at, titles[events], mend="name the outage"))
+            elif event.count("(") != event.count(")") or (spilt and dark[-1] != width - 1):
                 mend = "put quotes around a cell that holds the separator"
                 self.problems.append(Problem("does not line up with the header", file, at, mend=mend))
             else:
-                place = {FILE: file, ROW: at}
-                self.groups.setdefault(event, {"id": event, "kind": "outage", **place})
-                for bus in (bus for cell in (row[header.dark], *spilt) for bus in _buses(text(cell) or "")):
-                    self.members.setdefault((event, bus), {"group": event, "member": bus, **place})
-        if header.probability is not None:
-            cells = [(at, text(row[header.event]), row[header.probability]) for at, row in body]
-            self._add_probabilities(file, titles[header.probability], cells)
+                self._add_outage(event, [*(row[each] for each in dark), *spilt], file, at, titles[dark[0]])
+        for each in probability:
+            self._add_probabilities(file, titles[each], [(at, text(row[events]), row[each]) for at, row in body])
+
+    def _add_outage(self, event: str, cells: list[Any], file: str, row: int, column: str) -> None:
+        place = {FILE: file, ROW: row}
+        self.groups.setdefault(event, {"id": event, "kind": "outage", **place})
+        for name in (name for cell in cells for name in _buses(text(cell) or "")):
+            if is_not_known(name):
+                cause, settle = f"not all buses of the outage {event} are known", "list them, or write - for none"
+                self.doubts.append(Doubt("unknown-value", cause, settle, file=file, row=row, column=column, value=name))
+            else:
+                bus = name if name.startswith("supply:") else f"supply:{name}"
+                self.members.setdefault((event, bus), {"group": event, "member": bus, **place})
 
     def _add_probabilities(self, file: str, title: str, cells: list[tuple[int, str | None, Any]]) -> None:
         mark = self._options.decimal or decimal_mark([("probability", [cell for *_, cell in cells])], ".")
@@ -142,16 +133,12 @@ class _Outages:
                 self.problems.append(Problem("differs from an earlier row of this outage", file, at, title, text(cell)))
 
 
-def _is_footer(row: Sequence[Any], header: _Header) -> bool:
-    return not text(row[header.dark]) and _FOOTER.fullmatch(text(row[header.event]) or "") is not None
-
-
 def _buses(cell: str) -> list[str]:
-    """References from `5, 6`, `{5;6}` or `B5 B6`; `Bus 5` is one name."""
-    if cell.casefold() in _NOTHING:
+    """Names from `5, 6`, `{5;6}` or `B5 B6`; `Bus 5` is one name."""
+    if not cell or cell.casefold() in _EMPTY_SET or is_nothing(cell):
         return []
     names: list[str] = []
     for part in re.split(r"[,;|\n]", cell[1:-1] if cell[:1] + cell[-1:] in ("{}", "[]", "()") else cell):
         words = part.split()
         names += words if all(re.search(r"\d", word) for word in words) else [part.strip()]
-    return [name if name.startswith("supply:") else f"supply:{name}" for name in names]
+    return names
