@@ -1,7 +1,6 @@
-"""Hazard areas from GeoJSON, or circles and areas from CSV."""
+"""Hazard areas from GeoJSON, or circles and areas from a sheet."""
 
 import math
-import re
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -15,7 +14,7 @@ from shapely.geometry import shape
 from underlay.loaders.checks.cells import as_text
 from underlay.loaders.problems import InputError, Problem
 from underlay.loaders.source import Source
-from underlay.loaders.tabular import delimited
+from underlay.loaders.tabular.headings import headed_tables
 from underlay.loaders.tabular.numbers import NumberError, number
 from underlay.loaders.tabular.vocabulary import squeezed
 from underlay.loaders.wording import listed, nearest
@@ -31,6 +30,7 @@ _NUMBERS: dict[str, tuple[str, float, dict[str, float]]] = {
     "fade_km": (_KM, _HALF_THE_GLOBE, {"fadekm": 1, "fadem": 1e-3}),
 }
 _POSITION = {"lon": ("lon", "longitude", "lng"), "lat": ("lat", "latitude")}
+_HEADINGS = {"geometry": "geometry|wkt"} | {axis: "|".join(names) for axis, names in _POSITION.items()}
 
 
 def read_hazards(path: str | Path, encoding: str | None = None) -> tuple[list[Record], list[str]]:
@@ -76,20 +76,14 @@ def _features(source: Source) -> Iterator[tuple[str, None, Record]]:
 
 
 def _rows(source: Source) -> Iterator[tuple[str, int, Record]]:
-    text = source.text
-    separator = max(
-        delimited.separators(text), key=lambda each: len(re.findall(rf'{re.escape(each)}[ "]*[A-Za-z]', text[:1000]))
-    )
-    rows = [(at, row) for at, row in enumerate(delimited.all_rows(text, separator, source.name), 1) if any(row)]
-    places = {"geometry", "wkt", *_POSITION["lat"]}
-    while rows and places.isdisjoint(map(squeezed, rows[0][1])):
-        rows.pop(0)
-    if not rows:
-        raise source.error("is neither GeoJSON nor a CSV file with lat and lon, or geometry")
-    for at, row in rows[1:]:
-        if any(row[len(rows[0][1]) :]):
-            raise InputError(Problem("has more cells than the header", source.name, at))
-        yield source.name, at, dict(zip(rows[0][1], row, strict=False))
+    tables = list(headed_tables(source, _HEADINGS, lambda found: "geometry" in found or {"lat", "lon"} <= {*found}))
+    if not tables:
+        raise source.error("is neither GeoJSON nor a table with lat and lon, or geometry")
+    for table in tables:
+        for at, row in table.body():
+            if any(row[len(table.cells) :]):
+                raise InputError(Problem("has more cells than the header", table.place, at))
+            yield table.place, at, dict(zip(table.cells, row, strict=False))
 
 
 def _hazard(fields: Record, faults: list[tuple[str, Any, str, str]], default_id: str) -> Record:

@@ -5,6 +5,8 @@ of one format come together, as nodes and spans, or a topology and its requests,
 folder that no format claims is opened, and its files are offered one by one. Text and workbooks that no format claims
 are read as Underlay's own tables.
 
+The formats under `maps` give drawings instead, from which `merge` makes the rows.
+
 A service's module (`topohub:NAME`) has `fetch(address, options) -> Dataset`, and gets the text after the colon.
 
 Readers may give numbers as numbers or as text, and references bare or in full. Where they give no `loaded_from`, it
@@ -14,20 +16,23 @@ is filled in from the `FILE` column (a `Source.name`) or, without that, from the
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Protocol, cast
+from typing import TYPE_CHECKING, Protocol, cast
 
-from underlay.loaders.dataset import Dataset
+from underlay.loaders.formats.maps.reader import MapFormat, MapReader
 from underlay.loaders.source import Kind, ReadOptions, Source
+
+if TYPE_CHECKING:  # a map can be read without pandas, which is slow to import
+    from underlay.loaders.dataset import Dataset
 
 
 class Reader(Protocol):
     def recognises(self, source: Source) -> bool: ...
 
-    def read(self, sources: Sequence[Source], options: ReadOptions) -> Dataset: ...
+    def read(self, sources: Sequence[Source], options: ReadOptions) -> "Dataset": ...
 
 
 class Fetcher(Protocol):
-    def fetch(self, address: str, options: ReadOptions) -> Dataset: ...
+    def fetch(self, address: str, options: ReadOptions) -> "Dataset": ...
 
 
 @dataclass(frozen=True)
@@ -40,23 +45,27 @@ class Format:
 
     @property
     def reader(self) -> Reader:
-        return cast(Reader, import_module(f"{__name__}.{self.module}"))
+        module = import_module(f"{__name__}.{self.module}")
+        return MapReader(cast(MapFormat, module)) if self.module.startswith("maps.") else cast(Reader, module)
 
 
 # The first that recognises a file reads it, so the more particular formats come first.
 FORMATS: list[Format] = [
+    Format("gis", "maps.gis", ("text", "xml", "json")),
     Format("sndlib", "sndlib", ("text", "xml")),
     Format("gml", "gml", ("text",)),
     Format("graphml", "graphml", ("xml",)),
     Format("net2plan", "net2plan", ("xml",)),
-    Format("kml", "kml", ("xml", "zip")),
+    Format("kml", "maps.kml", ("xml", "zip")),
+    Format("ogc-gml", "maps.ogc_gml", ("xml",)),
     Format("matpower", "matpower", ("text",)),
     Format("pandapower", "pandapower", ("json",)),
     Format("outages", "outages", ("text", "workbook")),
     Format("gnpy", "gnpy", ("json", "workbook")),
     Format("rfc8345", "rfc8345", ("json",)),
     Format("ofds", "ofds", ("json", "text")),
-    Format("geojson", "geojson", ("json",)),
+    Format("geojson", "maps.geojson", ("json",)),
+    Format("wkt", "maps.wkt", ("text",)),
     Format("node-link", "node_link", ("json",)),
 ]
 

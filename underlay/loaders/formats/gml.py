@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 
 from underlay.loaders.dataset import Dataset
+from underlay.loaders.formats.common import earth
 from underlay.loaders.formats.common.builder import Builder
-from underlay.loaders.formats.common.fields import Malformed, required
+from underlay.loaders.formats.common.fields import Malformed, Record, first, inside, items, number, records, required
 from underlay.loaders.formats.common.graph import Edge, Graph, add_graph
 from underlay.loaders.source import MAX_NESTING, ReadOptions, Source
 
@@ -49,8 +50,32 @@ def _parse(document: str) -> Graph:
         graph.add_node(required(key, "a node's id"), attributes)
     for a, z, attributes in parsed.edges(data=True):
         ends = required(a, "an edge's source"), required(z, "an edge's target")
+        if geometry := _polyline(attributes, graph.nodes[ends[0]], graph.nodes[ends[1]]):
+            attributes = {"geometry": geometry} | {key: attributes[key] for key in attributes if key != "points"}
         graph.edges.append(Edge(*ends, attributes, parsed.is_directed()))
     return graph
+
+
+def _polyline(edge: Record, a: Record, z: Record) -> str | None:
+    """An edge's `points`, or the `Line` of its `graphics`, as WKT. A diagram's bends are no route."""
+    lists = [edge.get("points"), edge.get("Line"), inside(edge, "graphics", "Line")]
+    points = next((items(listed) for each in lists if (listed := inside(each, "point"))), [])
+    points = records(points, "the points of an edge")
+    if points and None not in (pairs := [_degrees(point) for point in points]):
+        line = earth.line(pairs, "a point of an edge")
+    elif len(points) > 1 and (ends := {_degrees(a), _degrees(z)}) and None not in ends:
+        # Plain x and y are degrees only if the line runs between its nodes' own positions.
+        plain = [tuple(number(point.get(axis), f"{axis} of a point") for axis in "xy") for point in points]
+        line = earth.line(plain, "a point of an edge") if {plain[0], plain[-1]} == ends else ()
+    else:
+        return None
+    return earth.wkt(line) if earth.is_surveyed(line) else None
+
+
+def _degrees(place: Record) -> tuple[float, float] | None:
+    lon, lat = first(place, "longitude", "lon", "lng", "long"), first(place, "latitude", "lat")
+    pair = number(lon, "a longitude"), number(lat, "a latitude")
+    return None if pair[0] is None or pair[1] is None else (pair[0], pair[1])
 
 
 def _on_one_line(match: re.Match[str]) -> str:

@@ -1,6 +1,6 @@
 """Cutting lines at the sites and line ends that lie on them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -54,7 +54,12 @@ def cut_lines(plant: Plant, metres: float, joining: Collection[str]) -> None:
     if not lines:
         return
     nodes, with_lines = plant.all_nodes(), plant.sources_with_lines()
-    places = [(node, position) for node, row in nodes.items() if (position := position_of(row)) and _is_place(row)]
+    ends = Counter(row.get(end) for row in plant.all_fibers().values() for end in "az")
+    places = [
+        (node, position)
+        for node, row in nodes.items()
+        if (position := position_of(row)) and _is_place(row) and (ends[node] or not is_junction(row))
+    ]
     owners = {node: sources_of(row) for node, row in nodes.items()}
     for row in nodes.values():
         owners.get(row.get(SAME_AS) or "", set()).update(sources_of(row))
@@ -75,10 +80,6 @@ def cut_lines(plant: Plant, metres: float, joining: Collection[str]) -> None:
         return node in open_to_all or not owners[node].isdisjoint(sources_of(row))
 
     stops = _stops(lines, places, metres, may_cut)
-    ended_at = defaultdict(list)
-    for row in plant.all_fibers().values():
-        for end in "az":
-            ended_at[row.get(end)].append(row["id"])
     taken = {row.get("id") for row in plant.fibers}
     fibers = []
     for at, row in enumerate(plant.fibers):
@@ -88,7 +89,7 @@ def cut_lines(plant: Plant, metres: float, joining: Collection[str]) -> None:
             continue
         is_joined = not sources_of(row).isdisjoint(joining)
         # Where a ring was begun means nothing, unless something is there.
-        is_bare = len(ended_at[row["a"]]) == 2 and row["a"] == row["z"] and is_junction(nodes.get(row["a"], {}))
+        is_bare = ends[row["a"]] == 2 and row["a"] == row["z"] and is_junction(nodes.get(row["a"], {}))
         is_bare = is_bare and all(stop.node != row["a"] for other in stops if other != at for stop in stops[other])
         spans = _spans(lines[at], _visits(lines[at], row["a"], row["z"], found, metres), is_bare)
         pieces = _pieces(row, spans, nodes, taken, is_joined) if len(spans) > 1 else [row]

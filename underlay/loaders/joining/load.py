@@ -13,7 +13,7 @@ from underlay.loaders.joining.loops import drop_loops
 from underlay.loaders.joining.pieces import lone_sites, pieces_of
 from underlay.loaders.joining.places import unite_places
 from underlay.loaders.joining.plant import DRAWN, Plant, Row, frame_of, is_drawn, is_junction, rows_of, sources_of
-from underlay.loaders.joining.reloading import replace_redrawn, reroute, spread_over_pieces
+from underlay.loaders.joining.reloading import clear_folder_status, replace_redrawn, reroute, spread_over_pieces
 from underlay.loaders.joining.route_map import NOTHING_DRAWN, rows_of_maps
 from underlay.loaders.problems import InputError, Problem
 from underlay.loaders.schema import SOURCE
@@ -22,16 +22,18 @@ from underlay.loaders.wording import counted, listed
 
 def join_load(current: Tables, incoming: Dataset, prune: bool) -> tuple[Tables, Dataset]:
     metres, join = snap_metres(incoming.options), incoming.options.join
-    plant = Plant.of(current, incoming.tables)
+    plant = Plant.of(current, incoming.tables, incoming.sources if prune else ())
     load = replace(incoming, tables=dict(incoming.tables), drawings=[])
     if incoming.drawings:
-        maps = _map_rows(plant, incoming, prune)
+        maps = _map_rows(plant, incoming)
         plant.nodes += rows_of(maps.tables, "nodes")
         plant.fibers += rows_of(maps.tables, "fibers")
         _add(load, maps)
     as_drawn = plant.copy()
     drawing = {source for row in plant.fibers if is_drawn(row) for source in sources_of(row)}
-    joined_before = drawing & {source for row in plant.stored_fibers if row.get(JOINED) for source in sources_of(row)}
+    joined_before = drawing & {
+        source for row in plant.stored_fibers if row.get(JOINED) == "true" for source in sources_of(row)
+    }
     if joined_before and not join:
         load.notes.append(
             f"joined {listed(sorted(joined_before))} again, as it is stored so; --replace would undo that"
@@ -45,6 +47,7 @@ def join_load(current: Tables, incoming: Dataset, prune: bool) -> tuple[Tables, 
         raise InputError(Problem(NOTHING_DRAWN, incoming.drawings[0].file))
     _note(load, plant, as_drawn if not join else None, [each.file for each in incoming.drawings], drawing)
     successors = replace_redrawn(plant)
+    clear_folder_status(plant)
     spread_over_pieces(plant)
     load.tables |= {name: frame_of(rows) for name, rows in (("nodes", plant.nodes), ("fibers", plant.fibers))}
     _rename_members(load.tables, plant.renamed)
@@ -64,16 +67,11 @@ def _add(load: Dataset, more: Dataset) -> None:
         getattr(load, name)[:] = dict.fromkeys(getattr(load, name) + getattr(more, name))
 
 
-def _map_rows(plant: Plant, incoming: Dataset, prune: bool) -> Dataset:
+def _map_rows(plant: Plant, incoming: Dataset) -> Dataset:
     named = incoming.options.source and provenance.source_name(incoming.options.source)
     for drawing in incoming.drawings:
         drawing.source = named or incoming.origins.get(drawing.file) or provenance.source_name(Path(drawing.file))
-    staying = [
-        row
-        for row in plant.stored_nodes
-        if not prune or is_junction(row) or provenance.without(row.get(SOURCE), incoming.sources)
-    ]
-    maps = rows_of_maps(incoming.drawings, incoming.options, replace(plant, stored_nodes=staying))
+    maps = rows_of_maps(incoming.drawings, incoming.options, plant)
     sources = {drawing.file: drawing.source for drawing in incoming.drawings}
     maps.tables = {name: frame.assign(**{SOURCE: frame[FILE].map(sources)}) for name, frame in maps.tables.items()}
     return maps

@@ -14,6 +14,7 @@ from underlay.loaders.formats.maps.drawing import Drawing, Feature
 from underlay.loaders.joining import SAME_AS
 from underlay.loaders.joining.plant import Row, is_junction, position_of, sources_of
 
+_OWN, _SHEET, _OTHER_MAP = range(3)
 _NAMESAKE_METRES = 1000
 """Two sources' pins of one name are one site this far apart, as one may mark the gate and the other the building."""
 
@@ -27,14 +28,26 @@ class MapSites(Sites):
         """That of the line in hand."""
         self._known, self._with_lines = known, with_lines
         self._sources: dict[str, set[str]] = defaultdict(set)
+        self._stored: Places[tuple[str, Position]] = Places(self.metres)
+        """The junctions of earlier loads."""
         self._meanings: dict[str, set[str]] = defaultdict(set)
         for node, row in known.items():
             self._sources[node] = sources_of(row)
             self._meanings[text(row.get("name")) or node].add(node)
 
     def near(self, position: Position) -> list[str]:
-        ranks = {site: rank for site in super().near(position) if (rank := self._rank(site)) is not None}
-        return [site for site, rank in ranks.items() if rank == min(ranks.values())]
+        found = super().near(position)
+        # A map's lines end where they did, whatever other maps have been loaded since.
+        ranks = {site: self._rank(site) for site in found}
+        worst = _SHEET if found and self._ended_before(position) else _OTHER_MAP
+        return [site for site in found if ranks[site] == min(worst, *ranks.values())]
+
+    def is_own(self, position: Position) -> bool:
+        """Whether a site of the source in hand, or of a sheet, is in reach."""
+        return any(self._rank(site) < _OTHER_MAP for site in self.near(position))
+
+    def new_junction(self, position: Position) -> tuple[str, Position]:
+        return next(iter(self._ended_before(position)), None) or super().new_junction(position)
 
     def called(self, word: str) -> str | None:
         """The node that an id or a name means."""
@@ -49,14 +62,17 @@ class MapSites(Sites):
             at, site = position_of(row), position_of(self._known.get(row.get("site") or "", {}))
             # A cable ends at the building, not at one of the routers in it.
             is_inside = at and site and not row.get(SAME_AS) and earth.metres(at, site) <= self.metres
-            if at and node not in placed and not is_inside:
+            if at and is_junction(row):
+                self._stored.add(at, (node, at))
+            elif at and node not in placed and not is_inside:
                 self.add(node, at)
 
-    def _rank(self, site: str) -> int | None:
-        is_own = self.source in self._sources[site]
-        if is_junction(self._known.get(site, {})):
-            return 2 if is_own else None  # so that a map ends where it did, whatever was loaded since
-        return 0 if is_own else 1 if self._sources[site] - self._with_lines else 3
+    def _rank(self, site: str) -> int:
+        sources = self._sources[site]
+        return _OWN if self.source in sources else _SHEET if sources - self._with_lines else _OTHER_MAP
+
+    def _ended_before(self, position: Position) -> list[tuple[str, Position]]:
+        return [junction for junction in self._stored.near(position) if self.source in self._sources[junction[0]]]
 
     def _grouped(self, drawings: Sequence[Drawing]) -> list[list[tuple[Drawing, Feature, Position]]]:
         """The points, those that repeat one site together."""

@@ -1,7 +1,7 @@
 """The nodes and fibers that are stored and those of a load, as rows that joining can rewrite."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
@@ -39,30 +39,39 @@ class Plant:
     nodes: list[Row]
     fibers: list[Row]
     _: KW_ONLY
+    pruned: Collection[str] = ()
+    """The sources whose stored rows go, unless the load has them."""
     renamed: dict[str, list[str]] = field(default_factory=dict)
     """By full reference, the things that now stand for one."""
     counted: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
 
     @classmethod
-    def of(cls, current: Tables, incoming: Tables) -> "Plant":
-        return cls(*(rows_of(tables, name) for tables in (current, incoming) for name in ("nodes", "fibers")))
+    def of(cls, current: Tables, incoming: Tables, pruned: Collection[str] = ()) -> "Plant":
+        tables = (rows_of(each, name) for each in (current, incoming) for name in ("nodes", "fibers"))
+        return cls(*tables, pruned=pruned)
 
     def copy(self) -> "Plant":
         tables = (self.stored_nodes, self.stored_fibers, self.nodes, self.fibers)
-        return Plant(*([dict(row) for row in rows] for rows in tables))
+        return Plant(*([dict(row) for row in rows] for rows in tables), pruned=self.pruned)
 
     def all_nodes(self) -> dict[str, Row]:
-        return _laid_over(self.stored_nodes + self.nodes)
+        return self._as_they_will_be(self.stored_nodes, self.nodes)
 
     def all_fibers(self) -> dict[str, Row]:
         """Less what is stored of the lines that the load draws anew."""
         redrawn = {line_of(row) for row in self.fibers if is_drawn(row)}
         kept = {row.get("id") for row in self.fibers}
         stored = [row for row in self.stored_fibers if row["id"] in kept or line_of(row) not in redrawn]
-        return _laid_over(stored + self.fibers)
+        return self._as_they_will_be(stored, self.fibers)
 
     def sources_with_lines(self) -> set[str]:
         return {source for row in self.stored_fibers + self.fibers if is_drawn(row) for source in sources_of(row)}
+
+    def _as_they_will_be(self, stored: list[Row], loaded: list[Row]) -> dict[str, Row]:
+        if self.pruned:
+            kept = {row.get("id") for row in loaded}
+            stored = [row for row in stored if row["id"] in kept or provenance.without(row.get(SOURCE), self.pruned)]
+        return _laid_over(stored + loaded)
 
 
 def rows_of(tables: Tables, name: str) -> list[Row]:

@@ -7,6 +7,7 @@ from typing import Any
 import shapely
 
 from underlay.loaders.checks.geometry import parts_of
+from underlay.loaders.formats.maps.drawing import FOLDER, status_in
 from underlay.loaders.joining import JOINED, PART_OF
 from underlay.loaders.joining.cutting import shared_out
 from underlay.loaders.joining.line_names import walks_along
@@ -63,6 +64,15 @@ def _overlapping(old: Row, fibers: list[Row]) -> list[Row]:
     before, shapes = shape(old), map(shape, fibers)
     along = [row for row, now in zip(fibers, shapes, strict=True) if follows(before, now) or follows(now, before)]
     return along or fibers
+
+
+def clear_folder_status(plant: Plant) -> None:
+    """What has left the folder `Planned` is no longer planned, though its new folder says nothing."""
+    for stored, rows in ((plant.stored_nodes, plant.nodes), (plant.stored_fibers, plant.fibers)):
+        said = {row["id"]: row for row in stored if row.get("status") and row["status"] == status_in(row.get(FOLDER))}
+        for row in rows:
+            if (old := said.get(row.get("id"))) and sources_of(row) & sources_of(old):
+                row.setdefault("status", None)
 
 
 def spread_over_pieces(plant: Plant) -> None:

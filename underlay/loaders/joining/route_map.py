@@ -10,13 +10,13 @@ import numpy as np
 
 from underlay.loaders.checks.geometry import parts_of
 from underlay.loaders.dataset import Dataset
-from underlay.loaders.doubts import Doubt
 from underlay.loaders.formats.common import earth
 from underlay.loaders.formats.common.builder import Builder
 from underlay.loaders.formats.common.earth import Points
 from underlay.loaders.formats.common.fields import first, is_serial, number, required, shown, text
 from underlay.loaders.formats.maps.drawing import Drawing, Feature
 from underlay.loaders.joining import PART_OF
+from underlay.loaders.joining.attributes import in_our_words, said_of
 from underlay.loaders.joining.map_sites import MapSites, own_id
 from underlay.loaders.joining.parts import chained, tip
 from underlay.loaders.joining.plant import (
@@ -35,7 +35,6 @@ from underlay.loaders.source import ReadOptions
 from underlay.loaders.wording import listed
 
 NOTHING_DRAWN = "holds no points, and no line between two places; areas are not part of a network"
-_STATED_ENDS = (("a", "z"), ("a_end", "z_end"), ("from", "to"), ("source", "target"), ("start", "end"))
 
 
 @dataclass(eq=False)
@@ -58,7 +57,8 @@ class _Run:
 
 def rows_of_maps(drawings: Sequence[Drawing], options: ReadOptions, known: Plant) -> Dataset:
     """`known` has the stored rows that will stay, and the load's other rows. A line may still be a loop."""
-    return _Map(drawings, Builder(options), known).dataset()
+    builder = Builder(options)
+    return _Map([in_our_words(drawing, builder) for drawing in drawings], builder, known).dataset()
 
 
 class _Map:
@@ -81,7 +81,6 @@ class _Map:
         for drawing in self._drawings:
             with builder.reading(drawing.file, drawing.stem):
                 self._sites.source = drawing.source
-                _add_remarks(builder, drawing)
                 for feature in drawing.exported:
                     _add_exported(builder, feature)
                 runs += [run for feature in drawing.features for run in self._runs(drawing, feature)]
@@ -90,7 +89,7 @@ class _Map:
 
     def _runs(self, drawing: Drawing, feature: Feature) -> list[_Run]:
         sites = self._sites
-        lines = chained(feature.lines, sites.metres, sites.near)
+        lines = chained(feature.lines, sites.metres, sites.is_own)
         if lines and (stated := self._stated_ends(feature)):
             return [_Run(drawing, feature, lines, *stated, True)]
         if len(lines) > 1:
@@ -104,14 +103,12 @@ class _Map:
         ]
 
     def _stated_ends(self, feature: Feature) -> tuple[str, str] | None:
-        """Our own `a` and `z` must name nodes; other words count only if they do."""
-        for keys in _STATED_ENDS:
-            a, z = (text(first(feature.attributes, key)) for key in keys)
-            if a and z:
-                one, other = self._sites.called(a), self._sites.called(z)
-                if (one and other) or keys == _STATED_ENDS[0]:
-                    return one or a, other or z
-        return None
+        """Our own `a` and `z` must name nodes; other words for the ends count only if they do."""
+        a, z = (text(first(feature.attributes, end)) for end in "az")
+        if a and z:
+            return self._sites.called(a) or a, self._sites.called(z) or z
+        a, z = (next(filter(None, map(self._sites.called, said_of(feature, "fibers", end))), None) for end in "az")
+        return (a, z) if a and z else None
 
     def _add_fibers(self, runs: list[_Run]) -> None:
         builder = self._builder
@@ -224,16 +221,6 @@ def _spellings(wanted: str, scope: str | None) -> Iterator[str]:
 
 def _spots(parts: list[Points]) -> set[tuple[int, int]]:
     return set(map(tuple, np.rint(np.concatenate(parts) % 360 * 1e5).astype(int).tolist()))
-
-
-def _add_remarks(builder: Builder, drawing: Drawing) -> None:
-    for note in drawing.notes:
-        builder.note(note)
-    for what, names in drawing.counted.items():
-        for name in names:
-            builder.count(what, name)
-    for cause, settle in drawing.missing:
-        builder.doubt(Doubt("unread-input", cause, settle))
 
 
 def _add_exported(builder: Builder, feature: Feature) -> None:

@@ -19,9 +19,6 @@ class Sites:
         self._sites.add(position, node)
         self.positions[node] = position
 
-    def distance_km(self, site: str, position: Position) -> float:
-        return earth.length_km((self.positions[site], position))
-
     def near(self, position: Position) -> list[str]:
         return self._sites.near(position)
 
@@ -33,10 +30,13 @@ class Sites:
             return sites[0]
         if junctions := self._junctions.near(position):
             return junctions[0]
-        junction = name_of(position)
+        junction, position = self.new_junction(position)
         self._junctions.add(position, junction)
         self.junctions[junction] = position
         return junction
+
+    def new_junction(self, position: Position) -> tuple[str, Position]:
+        return name_of(position), position
 
     def use(self, *nodes: str) -> None:
         """Make the junctions among these real. One that only a skipped line ended at is never loaded."""

@@ -13,8 +13,16 @@ from underlay.loaders.formats.common.earth import Points, Position
 from underlay.loaders.formats.common.fields import Malformed, first, text
 from underlay.loaders.problems import InputError, Problem
 
-AREAS = "areas, skipped"
-UNPLACED = "features with no position, skipped"
+FOLDER = "folder"
+"""The attribute that holds a feature's KML folders, outermost first, or its layer."""
+_IN_SERVICE = re.compile(r"\b(existing|(?<!not )built|live|active|current|operational|(?<!not )in service)\b", re.I)
+_NOT_IN_SERVICE = re.compile(
+    r"\b(planned|proposed|under construction|not built|decommissioned|retired|abandoned|(out of|not in) service)\b"
+    r"|^future(?=$| (routes?|lines?|fib|build))",
+    re.IGNORECASE,
+)
+_NAMING = re.compile(r"(route|line|link|span|segment|cable|fib(er|re)|site|node|pop)[ _]?name?", re.IGNORECASE)
+"""A shapefile cuts the names of fields to ten letters."""
 _GIVEN_BY_THE_EDITOR = re.compile(r"untitled( \w+)?|(line|path|point|placemark) ?\d*", re.IGNORECASE)
 
 
@@ -32,6 +40,7 @@ class Feature:
     @cached_property
     def name(self) -> str | None:
         name = text(first(self.attributes, "name", "title", "label"))
+        name = name or text(next((value for key, value in self.attributes.items() if _NAMING.fullmatch(key)), None))
         return None if name and _GIVEN_BY_THE_EDITOR.fullmatch(name) else name
 
 
@@ -66,10 +75,12 @@ class Drawing:
 
     def add(self, feature: Feature) -> None:
         feature.lines = [line for line in feature.lines if len(line)]
+        if "status" not in feature.attributes and (status := status_in(text(feature.attributes.get(FOLDER)))):
+            feature.attributes["status"] = status
         if feature.points or feature.lines:
             self.features.append(feature)
         else:
-            self.count(AREAS if feature.has_area else UNPLACED, feature.name or feature.id)
+            self.count(f"{'areas' if feature.has_area else 'features with no position'}, skipped", feature.name)
 
     def extend(self, other: "Drawing") -> None:
         self.features += other.features
@@ -81,6 +92,16 @@ class Drawing:
 
     def count(self, what: str, name: str | None = None) -> None:
         self.counted[what].append(name)
+
+
+def status_in(folder: str | None) -> str | None:
+    """What the innermost folder that says so says of its contents: `Planned`, `Routes (under construction)`."""
+    for name in reversed((folder or "").replace("_", " ").split(" / ")):
+        if _IN_SERVICE.search(name):
+            break
+        if said := _NOT_IN_SERVICE.search(name):
+            return said[0]
+    return None
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from typing import Any
 
 from underlay.loaders.formats.common import earth
 from underlay.loaders.formats.common.fields import Malformed
-from underlay.loaders.formats.maps.drawing import Drawing, Feature, drawing_of
+from underlay.loaders.formats.maps.drawing import FOLDER, Drawing, Feature, drawing_of
 from underlay.loaders.formats.maps.projection import to_degrees
 from underlay.loaders.source import Source
 
@@ -164,6 +164,6 @@ def _add_layer(drawing: Drawing, title: str, layer: tuple[Any, ...]) -> None:
     project = to_degrees(drawing, system)
     names = [str(name) for name in about["fields"]]
     for at, (shape, *values) in enumerate(zip(shapes, *(column.tolist() for column in columns), strict=True), 1):
-        feature = Feature({"folder": title, **dict(zip(names, values, strict=True))})
+        feature = Feature({FOLDER: title, **dict(zip(names, values, strict=True))})
         collect(feature, shape, project, f"feature {at} of {title}")
         drawing.add(feature)

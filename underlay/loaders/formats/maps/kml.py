@@ -8,13 +8,12 @@ from underlay.loaders.formats.common import earth
 from underlay.loaders.formats.common.fields import Malformed, text
 from underlay.loaders.formats.common.markup import tag
 from underlay.loaders.formats.maps.balloons import fields_of
-from underlay.loaders.formats.maps.drawing import Drawing, Feature, drawing_of
+from underlay.loaders.formats.maps.drawing import FOLDER, Drawing, Feature, drawing_of
 from underlay.loaders.source import Source
 
 if TYPE_CHECKING:
     from lxml.etree import _Element
 
-FOLDER = "folder"
 _PICTURES = ("{*}GroundOverlay", "{*}PhotoOverlay")
 _SPACED_COMMA = re.compile(r" ,|, ")
 

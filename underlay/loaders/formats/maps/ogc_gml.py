@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from underlay.loaders.formats.common import earth
 from underlay.loaders.formats.common.fields import Malformed, text
 from underlay.loaders.formats.common.markup import tag
-from underlay.loaders.formats.maps.drawing import Drawing, Feature, drawing_of
+from underlay.loaders.formats.maps.drawing import FOLDER, Drawing, Feature, drawing_of
 from underlay.loaders.formats.maps.projection import Projection, to_degrees
 from underlay.loaders.source import Source
 
@@ -46,9 +46,7 @@ def _drawing(source: Source) -> Drawing:
         bounds = source.xml.find("{*}boundedBy/*")
         for element in (each for member in source.xml.iterchildren(*_MEMBERS) for each in member):
             fields = {tag(child): child.text for child in element if not len(child)}
-            feature = Feature(
-                {"folder": tag(element), **fields}, has_area=next(element.iter(*_AREAS), None) is not None
-            )
+            feature = Feature({FOLDER: tag(element), **fields}, has_area=next(element.iter(*_AREAS), None) is not None)
             what = f"the feature on line {element.sourceline}"
             for shape in element.iter("{*}Point", *_LINES):
                 if next(shape.iterancestors(*_AREAS), None) is None:
