@@ -4,6 +4,7 @@ import os
 import shlex
 import subprocess
 import sys
+from contextlib import suppress
 from importlib.metadata import version
 
 import pytest
@@ -11,7 +12,7 @@ from typer.testing import CliRunner
 
 from tests.generated import GENERATED, ROOT, commands
 from underlay.inventory import output
-from underlay.inventory.cli.main import app
+from underlay.inventory.cli.main import app, main
 
 PRINTING = """
 from underlay.inventory import output
@@ -30,6 +31,18 @@ def test_generated_files_are_current(path):
 def test_the_version_is_printed_and_a_misspelled_question_is_guessed():
     assert CliRunner().invoke(app, ["--version"]).output == f"underlay {version('underlay')}\n"
     assert "'disjoint'" in CliRunner().invoke(app, ["route", "disjont"]).output
+
+
+@pytest.mark.parametrize("words", ["-h", "route --help", "route check --help", "load --help", "cut A Z --help"])
+def test_the_quick_help_is_the_parsers_help(words, monkeypatch, capsys):
+    monkeypatch.setattr("underlay.inventory.cli.main.collect_seldom", lambda: None)
+    monkeypatch.setattr(sys, "argv", ["underlay", *words.split()])
+    with suppress(SystemExit):
+        main()
+    quick = capsys.readouterr().out
+    with pytest.raises(SystemExit):
+        app(prog_name="underlay")
+    assert quick == capsys.readouterr().out != ""
 
 
 @pytest.mark.parametrize("printer", ["say", "table"])

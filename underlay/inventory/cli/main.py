@@ -5,6 +5,9 @@ import io
 import os
 import sys
 import traceback
+from typing import Any
+
+import typer
 
 from underlay.inventory.cli.app import app
 from underlay.inventory.tuning import collect_seldom
@@ -30,6 +33,20 @@ for _module in _COMMAND_MODULES:
     importlib.import_module(f"underlay.inventory.cli.{_module}")
 
 
+def _printed_help(words: list[str]) -> bool:
+    """Answer a plain `COMMAND --help` without Typer's parser, whose imports would nearly double the time."""
+    if words[-1:] not in (["--help"], ["-h"]):
+        return False
+    command: Any = typer.main.get_command(app)
+    context = typer.Context(command, info_name="underlay", **command.context_settings)
+    for word in words[:-1]:
+        if not hasattr(command, "commands") or (command := command.get_command(context, word)) is None:
+            return False
+        context = typer.Context(command, parent=context, info_name=word)
+    print(command.get_help(context))
+    return True
+
+
 def main() -> None:
     collect_seldom()
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -37,7 +54,8 @@ def main() -> None:
     # Python, Typer and Rich all exit with 1 on trouble, which a scheduler would take for findings.
     try:
         try:
-            app(prog_name="underlay")
+            if not _printed_help(sys.argv[1:]):
+                app(prog_name="underlay")
         finally:
             print(end="", flush=True)
     except (Exception, SystemExit) as error:
