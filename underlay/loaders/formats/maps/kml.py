@@ -2,9 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from underlay.loaders.formats.common import earth
+from underlay.loaders.formats.common.earth import Points
 from underlay.loaders.formats.common.fields import Malformed, text
 from underlay.loaders.formats.common.markup import tag
 from underlay.loaders.formats.maps.balloons import fields_of
@@ -15,7 +19,6 @@ if TYPE_CHECKING:
     from lxml.etree import _Element
 
 _PICTURES = ("{*}GroundOverlay", "{*}PhotoOverlay")
-_SPACED_COMMA = re.compile(r" ,|, ")
 
 
 def recognises(source: Source) -> bool:
@@ -110,10 +113,14 @@ def _feature(placemark: "_Element", inherited: dict[str, str]) -> Feature:
     return feature
 
 
-def _tuples(coordinates: str) -> list[list[str]]:
+def _tuples(coordinates: str) -> Points | list[list[str]]:
     spaced = " ".join(coordinates.split())
-    if _SPACED_COMMA.search(spaced):
+    if " ," in spaced or ", " in spaced:
         spaced = re.sub(r" ?, ?", ",", spaced)
+    with suppress(ValueError):
+        # Many times faster for a long line. The slow way says what is wrong.
+        if len(tuples := spaced.split()) > 100:
+            return np.loadtxt(tuples, delimiter=",", usecols=(0, 1), comments=None)
     return [point.split(",", 2)[:2] for point in spaced.split()]
 
 
