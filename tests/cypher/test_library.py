@@ -19,6 +19,7 @@ EXPECTED = {
     "at-site": [["RA", "Lightpath", key] for key in ("LM", "LN", "LS", "T", "leased")]
     + [["RA", "Service", "S1"], ["RA", "Service", "S2"]],
     "critical-fibers": [["AM", 1, ["mpls"], False], ["MZ", 1, ["mpls"], False]],
+    "doubts": [],
     "false-diversity": [["S1", ["group:D4"], "protection", False]],
     "fed-by-supply": [["A", []], ["N", ["P2"]]],
     "feeds-of-site": [["A", "P1"]],
@@ -37,6 +38,7 @@ EXPECTED = {
     "service-fibers": [["AN", ["working"], ["D4"]], ["AS", ["protection"], ["D4"]], ["NZ"], ["SZ"]],
     "service-findings": [["shared-risk:group:D4"]],
     "service-routes": [["working", ["LN"]], ["protection", ["LS"]]],
+    "service-verdicts": [["S1", False, "recorded", []], ["S2", False, "topology", []]],
     "services-in-group": [["S1", BOTH, True]],
     "services-on-fiber": [["S2", ["working"]]],
     "single-fed-sites": [["A", "P1"]],

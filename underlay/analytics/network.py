@@ -19,6 +19,8 @@ class Node(NamedTuple):
     lon: float | None = None
     site: str | None = None
     failure_probability: float | None = None
+    same_as: str | None = None
+    """The site that stands for this one, where a load joined them."""
 
 
 class Fiber(NamedTuple):
@@ -28,6 +30,8 @@ class Fiber(NamedTuple):
     length_km: float | None = None
     failure_probability: float | None = None
     geometry: str | None = None
+    part_of: str | None = None
+    """The drawn line that it is a piece of."""
 
 
 class Lightpath(NamedTuple):
@@ -84,8 +88,54 @@ class Service(NamedTuple):
     availability_target: float | None = None
 
 
+class Declared(NamedTuple):
+    """Circuits that no one risk may take all of: a `diverse_from` pair, or the services of a protection group."""
+
+    circuits: tuple[str, ...]
+    """References to services or lightpaths, which may be out of service."""
+    protection_group: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Doubt:
+    """Something unclear in the data that could hide a shared risk."""
+
+    id: str
+    about: tuple[str, ...] = ()
+    """Full references. With none it concerns the whole network."""
+    may_be_one: bool = False
+    """Whether the things may be one thing. Otherwise each of them may share a risk with anything."""
+    message: str = ""
+    """Where it stands in the input, and what is unclear."""
+    settle: str = ""
+    finding: str = "doubt"
+    """The id of the finding that reports it, together with others of its kind."""
+    accepted: bool = False
+
+
+class OutOfService(NamedTuple):
+    """A thing that is in the inventory and that no analysis sees."""
+
+    ref: str
+    cause: str
+    """The thing whose status keeps it out: itself, or something that it needs."""
+    status: str
+    """The status of the cause, as it was written."""
+
+
+class LostRoute(NamedTuple):
+    """A route of a service that is itself in service."""
+
+    service: str
+    position: int
+    """Among the stored routes, where the working route is 0."""
+    cause: str
+
+
 @dataclass(frozen=True)
 class Network:
+    """Only what is in service."""
+
     nodes: tuple[Node, ...] = ()
     fibers: tuple[Fiber, ...] = ()
     lightpaths: tuple[Lightpath, ...] = ()
@@ -95,11 +145,19 @@ class Network:
     power_lines: tuple[PowerLine, ...] = ()
     supplies: tuple[Supply, ...] = ()
     services: tuple[Service, ...] = ()
+    declared: tuple[Declared, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+    out_of_service: tuple[OutOfService, ...] = ()
+    lost_routes: tuple[LostRoute, ...] = ()
 
 
 def buses_of(network: Network) -> set[str]:
     """The ids of the supply nodes in the grid, which are those on a power line."""
     return {end for line in network.power_lines for end in (line.a, line.z)}
+
+
+def is_generator(bus: SupplyNode) -> bool:
+    return (bus.kind or "").strip().lower() == "generator"
 
 
 def kind_of(ref: str) -> str:

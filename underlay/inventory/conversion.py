@@ -1,16 +1,25 @@
 """The three shapes of a network: the store's rows, the loaders' tables and the analyses' typed network."""
 
-from dataclasses import fields
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from underlay.analytics import network as typed
 from underlay.analytics.network import Network
+from underlay.analytics.verdicts.status import in_service
 from underlay.inventory.errors import UnderlayError
-from underlay.inventory.store.graph import Row, Rows
+from underlay.loaders.doubts import message_of
 from underlay.loaders.schema import ROUTE_SEPARATOR, TABLES, is_service_route, service_route, service_route_position
+from underlay.loaders.status import status_of
 
 if TYPE_CHECKING:
     from underlay.loaders.dataset import Tables
+
+Row = dict[str, Any]
+"""A row of a checked table, without its blank cells."""
+Rows = dict[str, list[Row]]
+"""By table. The store keeps the network's doubts beside the tables, under DOUBTS."""
+DOUBTS = "doubts"
 
 _TYPES: dict[str, Any] = {
     "nodes": typed.Node,
@@ -26,7 +35,69 @@ _TYPES: dict[str, Any] = {
 
 
 def network_from_rows(rows: Rows) -> Network:
-    return Network(**{table: _typed_rows(table, rows.get(table, [])) for table in _TYPES})
+    """What the analyses see, which leaves out all that is not in service."""
+    tables = {table: _typed_rows(table, rows.get(table, [])) for table in _TYPES}
+    network = Network(**tables, declared=declared_in(rows), doubts=doubts_in(rows))
+    inactive = inactive_things(rows)
+    return in_service(network, inactive) if inactive else network
+
+
+def inactive_things(rows: Rows) -> dict[str, str]:
+    """The status, by reference, of each thing that is planned, offline or retired."""
+    return {
+        f"{table.kind}:{row['id']}": row["status"]
+        for name, table in TABLES.items()
+        if table.kind and table.kind != "group"
+        for row in rows.get(name, ())
+        if "status" in row and is_inactive(row["status"])
+    }
+
+
+def is_inactive(status: object) -> bool:
+    """A word that is not understood counts as active; the load raises a doubt about it."""
+    return status_of(str(status)) not in ("active", None)
+
+
+def declared_in(rows: Rows) -> tuple[typed.Declared, ...]:
+    groups = defaultdict(list)
+    for row in rows.get("services", ()):
+        if "protection_group" in row:
+            groups[str(row["protection_group"])].append(f"service:{row['id']}")
+    group_of = {ref: group for group, refs in groups.items() for ref in refs}
+    pairs = {(one, other) for one, other in _declared_pairs(rows) if group_of.get(one, one) != group_of.get(other)}
+    return (
+        *(typed.Declared(tuple(sorted(refs)), group) for group, refs in sorted(groups.items()) if len(refs) > 1),
+        *map(typed.Declared, sorted(pairs)),
+    )
+
+
+def _declared_pairs(rows: Rows) -> Iterator[tuple[str, ...]]:
+    circuits = {"service": rows.get("services", []), "lightpath": rows.get("lightpaths", [])}
+    declaring = [(kind, row) for kind in circuits for row in circuits[kind] if "diverse_from" in row]
+    known = {f"{kind}:{row['id']}" for kind in circuits for row in circuits[kind]} if declaring else set()
+    for kind, row in declaring:
+        own = f"{kind}:{row['id']}"
+        for name in str(row["diverse_from"]).split(ROUTE_SEPARATOR):
+            # A load stores full references, but an earlier release or an operator's Cypher may have left bare ids.
+            fitting = (name, f"{kind}:{name}", *(f"{other}:{name}" for other in circuits))
+            if (other := next(filter(known.__contains__, fitting), own)) != own:
+                yield tuple(sorted((own, other)))
+
+
+def doubts_in(rows: Rows) -> tuple[typed.Doubt, ...]:
+    return tuple(map(_doubt, rows.get(DOUBTS, ())))
+
+
+def _doubt(row: Row) -> typed.Doubt:
+    return typed.Doubt(
+        row["id"],
+        tuple(row.get("about", ())),
+        row.get("may_be_one", False),
+        message_of(row),
+        row.get("settle", ""),
+        row.get("finding", "doubt"),
+        row.get("accepted", False),
+    )
 
 
 def _typed_rows(table: str, rows: list[Row]) -> tuple[Any, ...]:
@@ -62,7 +133,8 @@ def _check_cells(table: str, rows: list[Row], columns: dict[str, list[Any]]) -> 
 
 
 def rows_from_network(network: Network) -> Rows:
-    return {field.name: [_plain_row(record) for record in getattr(network, field.name)] for field in fields(network)}
+    """Of the nine tables only."""
+    return {table: [_plain_row(record) for record in getattr(network, table)] for table in _TYPES}
 
 
 def _plain_row(record: Any) -> Row:

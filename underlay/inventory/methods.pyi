@@ -108,7 +108,8 @@ class Questions:
         """Show what goes down when these things fail together.
 
         Name any fibers, nodes, lightpaths, SRLGs, power supplies or power lines. The answer lists the nodes, links
-        and services that go down with them, and follows a cascade in the power grid round by round.
+        and services that go down with them and the nodes that they cut off from the rest of a layer. It follows a
+        cascade in the power grid round by round.
 
         It writes back a run with the number of services lost.
 
@@ -119,7 +120,8 @@ class Questions:
         """Show what planned maintenance windows take down.
 
         For each stretch of time in which the same windows are open, it lists the services that are down, those that
-        are left without protection, and the further failures that would do more harm than usual.
+        are left without protection, the nodes that are cut off, and the further failures that would do more harm
+        than usual.
 
         It writes back a run with the number of windows and of services lost.
 

@@ -8,6 +8,7 @@ from underlay.analytics.failure.assumptions import assumed
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import RISK_KINDS, FailureModel
 from underlay.analytics.network import Network
+from underlay.analytics.verdicts import caveats
 from underlay.inventory import settings
 from underlay.inventory.conversion import network_from_rows
 from underlay.inventory.errors import UnderlayError
@@ -39,7 +40,7 @@ def compiled(network: Network, kinds: Collection[str] | None = None, *, cascade:
 class Snapshot:
     """Jobs share it, so none may change it or anything that it hands out.
 
-    Findings, their acceptance and runs change within a revision, and so are no part of it.
+    Findings and runs change within a revision, and so are no part of it. Accepting a doubt makes a new snapshot.
     """
 
     def __init__(self, state: NetworkState, rows: Rows) -> None:
@@ -78,10 +79,8 @@ class Snapshot:
         assumed_feeds = sum(map(is_assumed, self.rows["supplies"]))
         warnings = [f"Assumed feeds ({assumed_feeds}) count as real."] if assumed_feeds else []
         if self.network.power_lines:
-            from underlay.analytics.power.grid import Grid
-
-            warnings += Grid(self.network).warnings()
-        return tuple(warnings)
+            warnings += self.model().grid.warnings()
+        return (*warnings, *caveats(self.network))
 
 
 class Snapshots:

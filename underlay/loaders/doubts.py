@@ -7,6 +7,8 @@ from typing import Any
 
 from underlay.loaders.problems import InputError, Problem
 
+STANDING_KINDS = ("similar-names", "unknown-status", "unknown-partner")
+"""These follow from the tables alone. Every merge raises them afresh for the whole network, and no reader may."""
 _OR_DELETE = ", then delete this row of the exported doubts"
 
 

@@ -1,7 +1,7 @@
 import json
 
 from tests.small_networks import ONE_DUCT, THREE_WAYS, with_rows
-from underlay.inventory.jobs import audit
+from underlay.inventory.audit import run as audit
 
 DUCT = "shared-risk:group:D4"
 

@@ -5,7 +5,11 @@ DELETE lock
 
 // @one
 MATCH (n:Network {name: $network})
-RETURN properties(n) AS network
+RETURN n {.*, acceptances: COLLECT {
+  MATCH (f:Finding {network: $network})
+  WHERE f.id STARTS WITH 'doubt:' AND f.accepted_reason IS NOT NULL AND coalesce(f.accepted_until > datetime(), true)
+  RETURN f.id + toString(f.accepted_at) ORDER BY f.id
+}} AS network
 
 // @all
 MATCH (n:Network) WHERE n.name IS NOT NULL

@@ -5,8 +5,10 @@ RETURN collect(n.id) AS ids
 
 // @members
 UNWIND $groups AS id
-MATCH (:RiskGroup {network: $network, id: id})-[r:AFFECTS]->(member)
-RETURN collect([id, labels(member), member.id, r.probability]) AS rows
+MATCH (:RiskGroup {network: $network, id: id})-[:AFFECTS*0..]->(group:RiskGroup)
+WITH DISTINCT group
+MATCH (group)-[r:AFFECTS]->(member)
+RETURN collect([group.id, labels(member), member.id, r.probability]) AS rows
 
 // @above
 CALL () {

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
-from underlay.analytics.failure.diversity import Diversity, diversity_of_all
+from underlay.analytics.failure.diversity import Diversity
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.network import Service, id_of
+from underlay.analytics.verdicts.evidence import Records
+from underlay.analytics.verdicts.services import Verdicts
 from underlay.inventory.finding import Finding
 from underlay.inventory.severity import Severity
 
@@ -26,10 +28,44 @@ class Checking:
         self.exposure = exposure
         self.model = exposure.model
         self.services = self.model.network.services
+        self.verdicts = Verdicts(exposure)
+        self._risks_of = cache(lambda node: frozenset(exposure.model.names(exposure.risks(exposure.model.node(node)))))
 
     @cached_property
     def diversity(self) -> dict[str, Diversity]:
-        return diversity_of_all(self.exposure)
+        return self.verdicts.diversity
+
+    @cached_property
+    def records(self) -> Records:
+        return Records(self.model)
+
+    @cached_property
+    def service_of(self) -> dict[str, Service]:
+        """By reference."""
+        return dict(zip(service_refs(self.services), self.services, strict=True))
+
+    @cached_property
+    def declared(self) -> set[str]:
+        """The circuits that are declared diverse from another."""
+        return {ref for declared in self.model.network.declared for ref in declared.circuits}
+
+    def is_spoken_for(self, service: Service) -> bool:
+        """Whether a declared partner, or a route that is not in service, explains why it has so few routes."""
+        return f"service:{service.id}" in self.declared or service.id in self._weakened
+
+    @cached_property
+    def _weakened(self) -> set[str]:
+        return {lost.service for lost in self.model.network.lost_routes}
+
+    @cached_property
+    def providers(self) -> dict[str, list[str]]:
+        """Whom each leased thing is leased from, by its reference."""
+        network, providers = self.model.network, defaultdict(list)
+        groups = {group.id for group in network.risk_groups if group.kind == "provider"}
+        for row in network.risk_members:
+            if row.group in groups:
+                providers[row.member].append(self.name(self.model.index[f"group:{row.group}"]))
+        return dict(providers)
 
     @cached_property
     def lost_to(self) -> dict[int, list[Service]]:
@@ -39,6 +75,9 @@ class Checking:
             for risk in self.diversity[service.id].lost_to:
                 lost[risk].append(service)
         return dict(lost)
+
+    def end_risks(self, service: Service) -> tuple[str, ...]:
+        return tuple(sorted(self._risks_of(service.a) | self._risks_of(service.z)))
 
     def name(self, thing: int) -> str:
         if thing in self.model.things["node"]:
@@ -55,7 +94,8 @@ class Checking:
             kind = model.network.risk_groups[thing - model.things["group"].start].kind or "risk group"
         elif kind == "node" and thing in self._sites:
             kind = "site"
-        return f"{_NOUNS.get(kind, kind)} {self.name(thing)}"
+        noun, name = _NOUNS.get(kind, kind), self.name(thing)
+        return name if name.casefold().startswith(f"{noun} ") else f"{noun} {name}"
 
     @cached_property
     def _sites(self) -> set[int]:
@@ -68,12 +108,12 @@ class Checking:
         message: str,
         about: Iterable[str],
         *,
-        cause: int | None = None,
+        cause: int | str | None = None,
         key: str | None = None,
         at_stake: Sequence[Service] = (),
     ) -> Finding:
         """A finding is identified by its kind with its `cause`, or with `key` where no one thing causes it."""
-        caused_by = () if cause is None else (self.model.refs[cause],)
+        caused_by = () if cause is None else (cause if isinstance(cause, str) else self.model.refs[cause],)
         return Finding(
             id=":".join([kind, *caused_by, *([] if key is None else [key])]),
             kind=kind,

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 
+from underlay.analytics.failure.model import FailureModel
 from underlay.inventory.audit.checking import Checking
 from underlay.inventory.audit.run import Audit
 from underlay.inventory.severity import Severity
@@ -20,8 +21,14 @@ def run_summary(found: Audit, whole: bool) -> Properties:
         "findings_resolved": len(found.resolved),
         "services": len(services),
         "services_diverse": sum(service.diverse is True for service in services),
+        "services_in_doubt": sum(service.diverse is None for service in services),
         "downtime_minutes_per_year": sum(service.downtime_minutes_per_year or 0.0 for service in services),
     }
+
+
+def buses_lost(model: FailureModel, group: int) -> list[str]:
+    """The ids of the buses that go dark with a risk group. Cypher cannot follow the grid's cascade by itself."""
+    return sorted(map(model.id, model.buses & model.down((group,), links=False))) if model.buses else []
 
 
 def element_figures(checking: Checking, found: Audit, revision: int) -> dict[str, dict[str, Properties]]:
@@ -38,11 +45,16 @@ def element_figures(checking: Checking, found: Audit, revision: int) -> dict[str
             "splits_layers": splits.get(model.refs[thing], []),
             "audit_revision": revision,
         }
+    for group in model.things["group"]:
+        figures["group"][model.id(group)]["buses_lost"] = buses_lost(model, group) or None
     for key, service in found.services.items():
         figures["service"][key] = {
             "diverse": service.diverse,
             "fatal_risks": service.fatal_risks,
             "unknown_links": service.unknown_links or None,
+            "doubts": service.doubts,
+            "evidence": service.evidence,
+            "end_risks": service.end_risks,
             "mend": service.mend and service.mend.kind,
             "unavailability": service.unavailability,
             "unavailability_exact": service.exact,

@@ -10,9 +10,14 @@ from underlay.loaders.wording import counted, listed
 
 
 def unrouted_lightpaths(checking: Checking) -> Iterator[Finding]:
-    by_layer = defaultdict(list)
-    for lightpath in checking.model.network.lightpaths:
-        if not lightpath.route:
+    """A leased circuit has no route as a rule, so that is told only under a protected service or a lightpath."""
+    model, by_layer = checking.model, defaultdict(list)
+    protected = (s for s in checking.services if len(s.routes) > 1 and s.id not in checking.verdicts.partnered)
+    ridden = {link for service in protected for link in checking.diversity[service.id].unknown_links}
+    for lightpath in (row for row in model.network.lightpaths if not row.route):
+        ref = f"lightpath:{lightpath.id}"
+        is_ridden = model.index[ref] in ridden or model.dependents[model.index[ref]]
+        if is_ridden or (ref not in checking.providers and ref not in checking.declared):
             by_layer[lightpath.layer].append(lightpath.id)
     for layer, ids in by_layer.items():
         refs = [f"lightpath:{lightpath}" for lightpath in ids]
@@ -27,7 +32,7 @@ def unrouted_lightpaths(checking: Checking) -> Iterator[Finding]:
 
 
 def unrouted_services(checking: Checking) -> Iterator[Finding]:
-    services = worst_first(service for service in checking.services if not service.routes)
+    services = worst_first(s for s in checking.services if not s.routes and not checking.is_spoken_for(s))
     if services:
         ids = [service.id for service in services]
         message = f"No route, and so unknown risks, for {counted(len(ids), 'service')}: {listed(ids)}"

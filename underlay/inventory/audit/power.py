@@ -37,9 +37,7 @@ def weak_feeds(checking: Checking) -> Iterator[Finding]:
 def overloaded_grid(checking: Checking) -> Iterator[Finding]:
     if not checking.model.network.power_lines:
         return
-    from underlay.analytics.power.grid import Grid
-
-    if overloads := Grid(checking.model.network).overloaded():
+    if overloads := checking.model.grid.overloaded():
         flows = listed([f"{o.line} ({abs(o.flow_mw):,.0f} of {o.limit_mw:,.0f} MW)" for o in overloads])
         message = f"Over the limit before anything fails, {counted(len(overloads), 'power line')}: {flows}"
         yield checking.finding("grid-overload", Severity.HIGH, message, [f"line:{o.line}" for o in overloads])

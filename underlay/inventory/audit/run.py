@@ -1,14 +1,26 @@
 """All the checks on one network, with no database."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.sweep import LayerSweep, sweep
+from underlay.analytics.network import Doubt
 from underlay.analytics.whatif.loads import Loads, capacities, loads
-from underlay.inventory.audit import capacity, layers, missing_data, power, services, shared_risks
+from underlay.inventory.audit import (
+    capacity,
+    doubts,
+    layers,
+    missing_data,
+    pairs,
+    power,
+    services,
+    shared_risks,
+    status,
+)
 from underlay.inventory.audit.checking import Checking
 from underlay.inventory.audit.layers import LayerAudit
+from underlay.inventory.audit.pairs import PairAudit
 from underlay.inventory.audit.services import ServiceAudit
 from underlay.inventory.finding import Finding, ranked
 from underlay.inventory.progress import Progress
@@ -23,6 +35,10 @@ class Audit:
     findings: tuple[Finding, ...]
     resolved: tuple[str, ...] = ()
     """The ids of findings that were open before this audit and are gone."""
+    pairs: tuple[PairAudit, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+    out_of_service: dict[str, str] = field(default_factory=dict)
+    """What was left out, each with the thing whose status keeps it out."""
 
 
 def audit_network(checking: Checking, budget: Budget, layer: str | None = None) -> Audit:
@@ -38,7 +54,15 @@ def audit_network(checking: Checking, budget: Budget, layer: str | None = None) 
     carried = loads(checking.exposure, checking.services, capacities(model))
     findings = all_findings(checking, sweeps, service_audits, carried)
     exact = all(audit.exact for audit in layer_audits.values()) and all(a.exact for a in service_audits.values())
-    return Audit(exact, layer_audits, service_audits, tuple(findings))
+    return Audit(
+        exact,
+        layer_audits,
+        service_audits,
+        tuple(findings),
+        pairs=pairs.audit_pairs(checking),
+        doubts=model.network.doubts,
+        out_of_service={thing.ref: thing.cause for thing in model.network.out_of_service},
+    )
 
 
 def all_findings(
@@ -48,6 +72,10 @@ def all_findings(
     findings = [
         *shared_risks.shared_risks(checking),
         *shared_risks.unprotected(checking),
+        *pairs.shared_by_pairs(checking),
+        *pairs.unverified_pairs(checking),
+        *status.lost_protection(checking),
+        *doubts.open_doubts(checking),
         *layers.split_layers(checking, sweeps),
         *layers.layers_in_pieces(checking, sweeps),
         *services.missed_targets(checking, service_audits),

@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from underlay.analytics.availability.services import Availability, AvailabilityEvaluator
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.assumptions import MINUTES_A_YEAR
-from underlay.analytics.network import Service
+from underlay.analytics.network import Service, id_of, kind_of
 from underlay.analytics.routing.survivable.mend import mend
+from underlay.analytics.verdicts.evidence import Evidence
 from underlay.inventory.audit.checking import Checking, service_refs, worst_first
 from underlay.inventory.finding import Finding
 from underlay.inventory.progress import Progress
@@ -25,6 +26,8 @@ class ServiceMend:
     routes: tuple[tuple[str, ...], ...]
     risks: tuple[str, ...]
     exact: bool
+    doubts: tuple[str, ...] = ()
+    """The ids of the open doubts that could hide a risk that these routes share."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,29 +45,42 @@ class ServiceAudit:
     unavailability_if_independent: float | None = None
     unavailability_risks: dict[str, float] | None = None
     """The risks that contribute most, each with the share of the unavailability that would go with it."""
+    doubts: tuple[str, ...] = ()
+    """The ids of the open doubts that could hide a risk that its routes share."""
+    evidence: Evidence = "topology"
+    end_risks: tuple[str, ...] = ()
+    """The risks that take one of its ends, which no route can help."""
 
 
 def audit_services(checking: Checking, budget: Budget) -> dict[str, ServiceAudit]:
     services = checking.services
+    # A live service with an end that is not in service is missing from the model, and still gets its verdict.
+    ended = {
+        id_of(thing.ref): ServiceAudit(False, None, (), None, exact=False)
+        for thing in checking.model.network.out_of_service
+        if kind_of(thing.ref) == "service" and thing.cause != thing.ref
+    }
     if not any(service.routes for service in services):
-        return {service.id: _service_audit(checking, service, None, None) for service in services}
-    availabilities = AvailabilityEvaluator(checking.model).services(services, budget)
+        return {service.id: _service_audit(checking, service, None, None) for service in services} | ended
+    availabilities = AvailabilityEvaluator(checking.model, budget).services(services, budget)
     mends = _mends(checking, budget.share(_MEND_SHARE))
     return {
         service.id: _service_audit(checking, service, availability, mends.get(service.id))
         for service, availability in zip(services, availabilities, strict=True)
-    }
+    } | ended
 
 
 def _mends(checking: Checking, budget: Budget) -> dict[str, ServiceMend]:
     """Protected services come first, since somebody believes them safe."""
     model, progress = checking.model, Progress("Looking for mends")
-    exposed = worst_first(service for service in checking.services if checking.diversity[service.id].fatal_risks)
+    alone = (service for service in checking.services if service.id not in checking.verdicts.partnered)
+    exposed = worst_first(service for service in alone if checking.diversity[service.id].fatal_risks)
     mends: dict[str, ServiceMend] = {}
     for service in sorted(exposed, key=lambda service: len(service.routes) < 2):
         found = mend(checking.exposure, service, budget)
         routes = tuple(tuple(map(model.id, route)) for route in found.routes)
-        mends[service.id] = ServiceMend(str(found.kind), routes, model.names(found.risks), found.exact)
+        doubts = tuple(doubt.id for doubt in checking.verdicts.doubts_on(service, found.routes))
+        mends[service.id] = ServiceMend(str(found.kind), routes, model.names(found.risks), found.exact, doubts)
         progress(len(mends), len(exposed))
     return mends
 
@@ -75,13 +91,20 @@ def _service_audit(
     model, found = checking.model, checking.diversity[service.id]
     fatal = model.names(found.fatal_risks) if found.fatal_risks or found.settled else None
     unknown = tuple(sorted(map(model.id, found.unknown_links)))
-    if availability is None:
-        return ServiceAudit(found.diverse, fatal, unknown, cure, exact=False)
-    return ServiceAudit(
+    audit = ServiceAudit(
         found.diverse,
         fatal,
         unknown,
         cure,
+        exact=False,
+        doubts=tuple(doubt.id for doubt in checking.verdicts.doubts.get(service.id, ())),
+        evidence=checking.records.evidence(checking.verdicts.routes(service)),
+        end_risks=checking.end_risks(service),
+    )
+    if availability is None:
+        return audit
+    return replace(
+        audit,
         exact=availability.exact and found.settled and not unknown,
         unavailability=availability.unavailability,
         unavailability_interval=(availability.interval[0], 1.0)

@@ -17,7 +17,7 @@ def shared_risks(checking: Checking) -> Iterator[Finding]:
     """One for each risk that takes all the routes of protected services."""
     victims = defaultdict(list)
     for service in checking.services:
-        if len(service.routes) > 1:
+        if len(service.routes) > 1 and service.id not in checking.verdicts.partnered:
             found = checking.diversity[service.id]
             for cause in found.fatal_risks | found.shared_unknown_links:
                 victims[cause].append(service)
@@ -34,7 +34,9 @@ def _sharing(checking: Checking, service: Service, cause: int) -> str:
     model = checking.model
     kind = model.kind(cause)
     routes = "working and protection both" if len(service.routes) == 2 else f"all {len(service.routes)} routes"
-    sentence = f"{service.id}: {routes} {_VERBS.get(kind, 'depend on')} {checking.described(cause)}"
+    described = checking.described(cause)
+    verb = "are leased from" if described.startswith("provider ") else _VERBS.get(kind, "depend on")
+    sentence = f"{service.id}: {routes} {verb} {described}"
     if kind == "lightpath":
         return f"{sentence}, whose own route is unknown"
     pair = checking.exposure.between(model.node(service.a), model.node(service.z))
@@ -46,7 +48,7 @@ def _sharing(checking: Checking, service: Service, cause: int) -> str:
 
 
 def unprotected(checking: Checking) -> Iterator[Finding]:
-    services = worst_first(service for service in checking.services if len(service.routes) == 1)
+    services = worst_first(s for s in checking.services if len(s.routes) == 1 and not checking.is_spoken_for(s))
     if services:
         message = f"No protection route for {counted(len(services), 'service')}: {listed([s.id for s in services])}"
         yield checking.finding("unprotected", Severity.LOW, message, service_refs(services), at_stake=services)

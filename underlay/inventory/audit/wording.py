@@ -1,12 +1,25 @@
 """The audit's figures in words, for the terminal and the report alike."""
 
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from underlay.loaders.wording import counted, listed
 
 if TYPE_CHECKING:
+    from underlay.analytics.network import Doubt
     from underlay.inventory.audit.layers import LayerAudit
-    from underlay.inventory.audit.services import ServiceMend
+    from underlay.inventory.audit.pairs import PairAudit
+    from underlay.inventory.audit.run import Audit
+    from underlay.inventory.audit.services import ServiceAudit, ServiceMend
+
+EVIDENCE = {
+    "surveyed": "proven by surveyed routes",
+    "recorded": "as far as the recorded risk groups go",
+    "topology": "by nodes and links alone, with no SRLG on record",
+}
+"""What "diverse" means on each kind of evidence."""
+PAIR_VERDICTS = {False: "not diverse", None: "unknown", True: "diverse"}
 
 
 def layer_figures(layer: "LayerAudit") -> tuple[str, int, str, str]:
@@ -32,10 +45,58 @@ def mend_words(mend: "ServiceMend") -> str:
     routes = ["|".join(route) for route in mend.routes]
     risks = listed(mend.risks, 3)
     why = f"every route depends on {risks}" if risks else "no route joins its ends"
+    caveat = ", though a doubt could hide a shared risk" if mend.doubts else ""
     return {
         "protection": f"keep the working route, and protect it by {routes and routes[-1]}",
         "pair": f"move it to {listed(routes)}",
         "set": f"no pair will do; use {listed(routes, len(routes))}",
-        "impossible": f"rerouting cannot help: {why}",
+        "impossible": f"rerouting on its layers cannot help: {why}"
+        if mend.exact
+        else "no better routes were found; both ends are in one site",
         "unknown": f"only links of unknown risk could avoid {risks or 'it'}",
-    }.get(mend.kind, "not found in the time given")
+    }.get(mend.kind, "not found in the time given") + caveat
+
+
+def service_tally(services: Collection["ServiceAudit"]) -> str:
+    """How many are diverse, and on what evidence."""
+    verdicts = Counter(service.diverse for service in services)
+    evidence = Counter(service.evidence for service in services if service.diverse)
+    doubted = sum(service.diverse is None and bool(service.doubts) for service in services)
+    words = f"{counted(len(services), 'service')}: {verdicts[True]:,} diverse, {verdicts[False]:,} not, "
+    words += f"{verdicts[None]:,} unknown{f' ({doubted:,} through doubts about the data)' if doubted else ''}."
+    parts = [f"{evidence[kind]:,} {meaning}" for kind, meaning in EVIDENCE.items() if kind in evidence]
+    return f"{words} Of the diverse ones: {'; '.join(parts)}." if parts else words
+
+
+def end_risks_words(found: "Audit") -> str:
+    """That a protected service goes down with its own end nodes and their sites goes without saying."""
+    protected = (service for service in found.services.values() if service.diverse is not False)
+    risks = Counter(risk for service in protected for risk in service.end_risks if not risk.startswith("node:"))
+    names = [f"{risk} ({counted(count, 'service')})" for risk, count in risks.most_common()]
+    return f"No route protects against a risk that takes a service's own end: {listed(names, 3)}." if names else ""
+
+
+def by_finding(doubts: Iterable["Doubt"]) -> dict[str, list["Doubt"]]:
+    grouped = defaultdict(list)
+    for doubt in doubts:
+        grouped[doubt.finding].append(doubt)
+    return grouped
+
+
+def doubt_words(alike: Sequence["Doubt"]) -> str:
+    first = min(alike, key=lambda doubt: (len(doubt.message), doubt.message))  # row 2 before row 10
+    more = f" (and {len(alike) - 1:,} more like it)" if len(alike) > 1 else ""
+    return f"{first.message}{more}; {first.settle}"
+
+
+def pair_lines(pairs: Sequence["PairAudit"]) -> list[str]:
+    """A line that counts the verdicts, and one for each pair."""
+    counts = Counter(pair.diverse for pair in pairs)
+    tally = ", ".join(f"{counts[verdict]:,} {words}" for verdict, words in PAIR_VERDICTS.items() if counts[verdict])
+    noun = "pair" if all(len(pair.circuits) == 2 for pair in pairs) else "set"
+    lines = [f"{counted(len(pairs), noun)} of circuits declared diverse: {tally}."] if pairs else []
+    for pair in pairs:
+        names = listed([ref.partition(":")[2] for ref in pair.circuits])
+        evidence = f" ({EVIDENCE[pair.evidence]})" if pair.diverse else ""
+        lines.append(f"  {names}: {PAIR_VERDICTS[pair.diverse]}; {pair.reason}{evidence}.")
+    return lines

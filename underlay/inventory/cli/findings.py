@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from underlay.inventory.store.findings import StoredFinding
 
 findings = group("findings", "List and accept what the audits found.", "underlay findings list")
-Ids = Annotated[list[str], typer.Argument(help="Findings' ids, such as shared-risk:group:D9.")]
+Ids = Annotated[list[str], typer.Argument(help="The ids of the findings, such as shared-risk:group:D9.")]
 
 
 class Status(StrEnum):
@@ -31,8 +31,13 @@ class Status(StrEnum):
 @command(findings, "list", "underlay findings list --status open --severity high")
 def list_findings(
     call: Call,
-    status: Annotated[Status | None, typer.Option(help="Open takes in new.  [default: all but resolved]")] = None,
-    severity: Annotated[Severity, typer.Option(help="Only those this severe or more.")] = Severity.LOW,
+    status: Annotated[
+        Status | None,
+        typer.Option(help="List only findings with this status. New ones count as open.  [default: all but resolved]"),
+    ] = None,
+    severity: Annotated[
+        Severity, typer.Option(help="List only findings that are at least this severe.")
+    ] = Severity.LOW,
 ) -> None:
     """List the findings as the last audit left them."""
     from underlay.inventory.jobs.findings import list_findings
@@ -50,12 +55,19 @@ def list_findings(
 def accept(
     call: Call,
     ids: Ids,
-    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why it may stand.")],
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="Record why the finding may stand.")],
     until: Annotated[
-        str | None, typer.Option(metavar="WHEN", help="Such as 2027-03-31 or 30d.  [default: no expiry]")
+        str | None,
+        typer.Option(
+            metavar="WHEN", help="End the acceptance on a day (2027-03-31) or after a time (30d).  [default: no expiry]"
+        ),
     ] = None,
 ) -> None:
-    """Keep findings from failing audits, until they grow or the time is up."""
+    """Accept findings, so that they no longer fail an audit.
+
+    An acceptance ends when its time is up or the finding grows. A doubt that is accepted no longer makes a verdict
+    unknown.
+    """
     from underlay.inventory.jobs.findings import accept, expiry
 
     end = None if until is None else expiry(until)

@@ -24,14 +24,28 @@ if TYPE_CHECKING:
 )
 def query(
     call: Call,
-    text: Annotated[str | None, typer.Argument(metavar="CYPHER-OR-NAME", help="- reads standard input.")] = None,
+    text: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="CYPHER-OR-NAME", help="Cypher, the name of a query, or - to read Cypher from standard input."
+        ),
+    ] = None,
     param: Annotated[
-        list[str] | None, typer.Option("--param", "-p", metavar="NAME=TEXT", help="Or NAME:=JSON, for other types.")
+        list[str] | None,
+        typer.Option(
+            "--param",
+            "-p",
+            metavar="NAME=TEXT",
+            help="Pass a parameter as text. Write NAME:=JSON for a number or a list.",
+        ),
     ] = None,
     write: Annotated[bool, typer.Option("--write", help="Let the query change the database.")] = False,
     list_names: Annotated[bool, typer.Option("--list", help="List the named queries.")] = False,
 ) -> None:
-    """Run Cypher or a named query; $network is set."""
+    """Run Cypher or a named query.
+
+    The parameter $network is set to the name of the network.
+    """
     if list_names or text is None:
         queries = list(cypher.library().values())
         rows = [(named.name, named.parameters, named.summary) for named in queries]

@@ -1,6 +1,7 @@
 """Storing what an analysis proposes, through the same checks as a load."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from underlay.inventory.conversion import rows_from_tables, tables_from_rows
@@ -9,7 +10,7 @@ from underlay.inventory.jobs.job import Job
 from underlay.inventory.options import Options
 from underlay.inventory.store.graph import Row, Rows
 from underlay.inventory.store.networks import require_revision
-from underlay.loaders.schema import TABLES
+from underlay.loaders.schema import TABLES, is_service_route, service_route, service_route_position
 
 
 def require_writing(options: Options) -> None:
@@ -44,14 +45,31 @@ def apply_edits(
     from underlay.loaders.dataset import from_rows
     from underlay.loaders.merge import merge
 
+    dormant = defaultdict(set)
+    for lost in job.network.lost_routes:
+        dormant[lost.service].add(lost.position)
+
     def edit(stored: Rows) -> Rows:
-        whole = {}
+        whole: Rows = {}
         for table, changes in rows.items():
             key = TABLES[table].key
             current = {tuple(row[column] for column in key): row for row in stored[table]}
-            whole[table] = [{**current.get(tuple(row[column] for column in key), {}), **row} for row in changes]
+            whole[table] = []
+            for row in changes:
+                old = current.get(tuple(row[column] for column in key), {})
+                if table == "services" and old and any(map(is_service_route, row)):
+                    row = _with_all_routes(row, old, dormant[row["id"]])
+                whole[table].append({**old, **row})
         incoming = from_rows({table: changes for table, changes in whole.items() if changes})
         return rows_from_tables(merge(tables_from_rows(stored), incoming, remove=remove))
 
     require_revision(job.state, revision)
     return job.storing(lambda: job.store.revise(job.state.name, edit, revision=job.state.revision)).revision
+
+
+def _with_all_routes(row: Row, stored: Row, dormant: Collection[int]) -> Row:
+    """A plan sees only the routes in service and replaces those. The `dormant` ones stay, after the new ones."""
+    old, new = (sorted(filter(is_service_route, cells), key=service_route_position) for cells in (stored, row))
+    kept = [stored[column] for position, column in enumerate(old) if position in dormant]
+    routes = [*filter(None, map(row.get, new)), *kept]
+    return {**row, **dict.fromkeys((*old, *new)), **{service_route(at): route for at, route in enumerate(routes)}}

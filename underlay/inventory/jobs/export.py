@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from underlay.inventory.conversion import tables_from_rows
+from underlay.inventory.conversion import DOUBTS, tables_from_rows
+from underlay.inventory.progress import log
 from underlay.inventory.store.networks import Store
 from underlay.loaders import export as files
+from underlay.loaders.doubts import STANDING_KINDS
 
 _DRAWN = {"geojson": ("nodes", "fibers", "supply_nodes", "power_lines"), "graphml": ("nodes", "fibers")}
 
@@ -19,13 +21,17 @@ class Exported:
     counts: dict[str, int]
     """The rows written, by table."""
     left_out: tuple[str, ...]
-    """The tables that the network has and the format cannot hold."""
+    """The tables that the network has and the format cannot hold, and `doubts` if it has any."""
 
 
 def export(store: Store, network: str, path: str | Path, format: str | None = None) -> Exported:
     format = files.format_for(Path(path), format)
     state, rows = store.pull(network)
-    written = files.export(tables_from_rows(rows), path, format)
-    counts = {table: len(rows[table]) for table in _DRAWN.get(format, rows)}
+    doubts = [doubt for doubt in rows[DOUBTS] if doubt["kind"] not in STANDING_KINDS]
+    rows = {**rows, DOUBTS: doubts}
+    written = files.export(tables_from_rows(rows), path, format, doubts)
+    counts = {table: len(rows[table]) for table in _DRAWN.get(format, rows) if rows[table] or table != DOUBTS}
     left_out = tuple(table for table in rows if rows[table] and table not in counts)
+    if DOUBTS in left_out:
+        log.warning("%s has no place for the doubts (%s); loaded back, it would hide them", format, len(doubts))
     return Exported(network, state.revision, format, tuple(map(str, written)), counts, left_out)

@@ -4,11 +4,25 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from underlay.inventory.conversion import rows_from_tables, tables_from_rows
+from underlay.analytics.failure.exposure import Exposure
+from underlay.analytics.failure.model import FailureModel
+from underlay.analytics.network import Doubt
+from underlay.inventory.audit.checking import Checking
+from underlay.inventory.audit.pairs import PairAudit, audit_pairs
+from underlay.inventory.conversion import (
+    DOUBTS,
+    declared_in,
+    doubts_in,
+    network_from_rows,
+    rows_from_tables,
+    tables_from_rows,
+)
 from underlay.inventory.progress import log
 from underlay.inventory.store.change import TableChange
 from underlay.inventory.store.graph import Row, Rows
 from underlay.inventory.store.networks import Store
+from underlay.inventory.store.settling import after_load
+from underlay.loaders.account import Entry
 from underlay.loaders.dataset import Dataset
 from underlay.loaders.merge import merge
 from underlay.loaders.reading import read
@@ -37,6 +51,13 @@ class Loaded:
     changes: dict[str, Changed]
     notes: tuple[str, ...]
     warnings: tuple[str, ...] = ()
+    account: tuple[Entry, ...] = ()
+    """What became of each file, sheet and column."""
+    doubts: tuple[Doubt, ...] = ()
+    """All that the network then has, from earlier loads too."""
+    doubts_settled: int = 0
+    pairs: tuple[PairAudit, ...] = ()
+    """The verdict on each pair of circuits that is declared diverse."""
 
 
 def load(
@@ -56,15 +77,34 @@ def load(
 def load_dataset(
     store: Store, network: str, dataset: Dataset, *, replace: bool = False, prune: bool = False, dry_run: bool = False
 ) -> Loaded:
+    doubted: set[str] = set()
+
     def edit(stored: Rows) -> Rows:
-        return rows_from_tables(merge(tables_from_rows(stored), dataset, replace=replace, prune=prune))
+        doubted.update(doubt["id"] for doubt in stored[DOUBTS])
+        rows = rows_from_tables(merge(tables_from_rows(stored), dataset, replace=replace, prune=prune))
+        return {**rows, DOUBTS: after_load(stored, rows, dataset, replace=replace)}
 
     for warning in dataset.warnings:  # first, as one may explain why the load is refused
         log.warning("%s", warning)
     revised = store.revise(network, edit, dry_run=dry_run)
-    counts = {table: len(rows) for table, rows in revised.rows.items()}
-    changes = {table: _summary(table, change) for table, change in revised.change.items()}
-    return Loaded(network, revised.revision, dry_run, counts, changes, tuple(dataset.notes), tuple(dataset.warnings))
+    doubts = doubts_in(revised.rows)
+    return Loaded(
+        network,
+        revised.revision,
+        dry_run,
+        counts={table: len(revised.rows[table]) for table in TABLES},
+        changes={table: _summary(table, change) for table, change in revised.change.items()},
+        notes=tuple(dataset.notes),
+        warnings=tuple(dataset.warnings),
+        account=tuple(dataset.account),
+        doubts=doubts,
+        doubts_settled=len(doubted.difference(doubt.id for doubt in doubts)),
+        pairs=_pairs(revised.rows),
+    )
+
+
+def _pairs(rows: Rows) -> tuple[PairAudit, ...]:
+    return audit_pairs(Checking(Exposure(FailureModel(network_from_rows(rows))))) if declared_in(rows) else ()
 
 
 def _summary(table: str, change: TableChange) -> Changed:

@@ -16,6 +16,8 @@ from underlay.inventory.store.networks import Store
 from underlay.inventory.store.surroundings import pull_named
 from underlay.loaders.wording import listed, nearest
 
+_STORED_CASCADE = "group.buses_lost"
+
 
 @dataclass(frozen=True)
 class QueryResult:
@@ -64,7 +66,21 @@ def _statement(store: Store, text: str, parameters: dict[str, Any]) -> str:
     for kind in library[text].parameters:
         if kind in ELEMENT_LABELS:
             parameters[kind] = _element_id(store, parameters["network"], kind, str(parameters[kind]))
-    return library[text].text
+    return _with_cascade(store, library[text].text, parameters)
+
+
+def _with_cascade(store: Store, text: str, parameters: dict[str, Any]) -> str:
+    """Work out which buses go dark with the group, since no audit may have stored that for this revision."""
+    if _STORED_CASCADE not in text:
+        return text
+    network, parameters["buses_lost"] = parameters["network"], []
+    if store.database.read(network, lambda statements: statements.value("networks.count", {"Label": "PowerLine"})):
+        from underlay.inventory.audit.figures import buses_lost
+        from underlay.inventory.snapshot import Snapshot
+
+        model = Snapshot(*store.pull(network)).model()
+        parameters["buses_lost"] = buses_lost(model, model.index[f"group:{parameters['group']}"])
+    return text.replace(_STORED_CASCADE, "$buses_lost")
 
 
 def _element_id(store: Store, network: str, kind: str, text: str) -> str:

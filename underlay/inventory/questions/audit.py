@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from underlay.inventory.answer import Answer
-from underlay.inventory.audit.wording import layer_figures, mend_words
+from underlay.inventory.audit.wording import end_risks_words, layer_figures, mend_words, pair_lines, service_tally
 from underlay.inventory.declaration import question
 from underlay.inventory.output import say, table, verbatim
 from underlay.inventory.parameters import About
@@ -92,7 +92,7 @@ def run_audit(job: Job, report: Path | None = None, *, about: str = "") -> Answe
     checking = Checking(job.exposure)
     found = audit_network(checking, job.budget, job.options.layer)
     standing = job.store.database.read(job.options.network, standing_findings)
-    # An audit that looked at less than everything cannot tell that a finding is gone.
+    # An audit that looked at less than everything cannot tell that a finding is gone, and its figures would flatter.
     whole = job.model.kinds == set(RISK_KINDS) and job.options.layer is None and job.options.cascade
     findings = with_history(found.findings, standing)
     found = replace(found, findings=tuple(findings), resolved=tuple(gone(findings, standing) if whole else ()))
@@ -100,7 +100,7 @@ def run_audit(job: Job, report: Path | None = None, *, about: str = "") -> Answe
     answer = job.finish(
         found,
         summary,
-        figures=element_figures(checking, found, job.state.revision),
+        figures=element_figures(checking, found, job.state.revision) if whole else {},
         more=findings_writer(findings, found.resolved, whole=whole),
         probabilities=True,
     )
@@ -122,7 +122,14 @@ def show_audit(found: Audit, most: int | None = _PAGE) -> None:
         [(name, layer.nodes, layer.links, *layer_figures(layer)) for name, layer in found.layers.items()],
     )
     _show_findings(found, most)
-    _show_mends(found, most and most // 2)
+    lines = pair_lines(found.pairs)
+    for line in lines[: most and most // 2 + 1]:
+        say(line)
+    if most and len(lines) > most // 2 + 1:
+        say("  --all prints them all.")
+    if found.services:
+        say("\n".join(filter(None, (service_tally(found.services.values()), end_risks_words(found)))) + "\n")
+        _show_mends(found, most and most // 2)
 
 
 def _show_findings(found: Audit, most: int | None) -> None:
@@ -149,13 +156,6 @@ def _finding_row(first: Finding, *others: Finding) -> tuple[str, ...]:
 
 
 def _show_mends(found: Audit, most: int | None) -> None:
-    if not found.services:
-        return
-    verdicts = Counter(service.diverse for service in found.services.values())
-    say(
-        f"{counted(len(found.services), 'service')}: {verdicts[True]:,} diverse, {verdicts[False]:,} not, "
-        f"{verdicts[None]:,} unknown.\n"
-    )
     gravest: dict[str, int] = {}
     for finding in found.findings:
         for kind, _, key in (ref.partition(":") for ref in finding.about):

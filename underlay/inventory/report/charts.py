@@ -118,7 +118,9 @@ def trend_charts(runs: Sequence[Properties]) -> list[Chart]:
             "all": [run.get("services", 0) for run in runs],
             "diverse": [run.get("services_diverse", 0) for run in runs],
         }
-        charts.append(_trend("Services over runs", "The gap is the services not proven diverse.", runs, services))
+        charts.append(
+            _trend("Services over runs", "The gap is the services that are not known to be diverse.", runs, services)
+        )
     return charts
 
 

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from underlay.analytics.failure.assumptions import MINUTES_A_YEAR
-from underlay.inventory.audit.wording import mend_words
+from underlay.inventory.audit.pairs import PairAudit
+from underlay.inventory.audit.wording import EVIDENCE, PAIR_VERDICTS, mend_words
 from underlay.inventory.report.coast import coast_around
 from underlay.inventory.report.drawing import drawing
 from underlay.inventory.report.packing import packed_rows
@@ -19,6 +20,9 @@ def page_data(subject: Subject) -> dict[str, Any]:
         "map": _map(subject),
         "services": [_service(subject, number) for number in range(len(subject.model.network.services))],
         "findings": [vars(finding) for finding in subject.found.findings],
+        "pairs": [_pair(pair) for pair in subject.found.pairs],
+        "doubts": {doubt.id: f"{doubt.message}; {doubt.settle}" for doubt in subject.found.doubts},
+        "evidence": EVIDENCE,
         "failures": {
             "down": packed_rows(failures.down),
             "lost": packed_rows(failures.services_down),
@@ -27,6 +31,12 @@ def page_data(subject: Subject) -> dict[str, Any]:
             "alwaysInDoubt": failures.services_always_in_doubt,
         },
     }
+
+
+def _pair(pair: PairAudit) -> dict[str, Any]:
+    tone = {False: "shared", None: "unknown", True: "diverse"}[pair.diverse]
+    words = {"verdict": PAIR_VERDICTS[pair.diverse], "reason": pair.reason, "evidence": pair.evidence}
+    return {"circuits": pair.circuits, "shared": pair.shared_risks, "tone": tone, **words}
 
 
 def _things(subject: Subject) -> list[dict[str, Any]]:
@@ -88,6 +98,7 @@ def _service(subject: Subject, number: int) -> dict[str, Any]:
         minutes["allowed"] = 1 - service.availability_target
     if audit.unavailability_interval and not audit.exact:
         minutes["least"], minutes["most"] = audit.unavailability_interval
+    pairs = subject.checking.verdicts.partnered.get(service.id, ())
     diversity = subject.checking.diversity[service.id]
     return {
         "id": service.id,
@@ -97,6 +108,10 @@ def _service(subject: Subject, number: int) -> dict[str, Any]:
         "verdict": subject.verdict(number),
         "shared": sorted(diversity.fatal_risks | diversity.shared_unknown_links),
         "unknown": sorted(diversity.unknown_links),
+        "doubts": audit.doubts,
+        "evidence": audit.evidence,
+        "endRisks": model.path(risk for risk in audit.end_risks if not risk.startswith("node:")),
+        "partners": [ref for pair in pairs for ref in pair.circuits if ref != f"service:{service.id}"],
         "mend": audit.mend and mend_words(audit.mend),
         "confidence": audit.confidence,
         **{key: _rounded(share * MINUTES_A_YEAR) for key, share in minutes.items() if share is not None},

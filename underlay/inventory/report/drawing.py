@@ -150,8 +150,8 @@ def _ties(
     """Links that meet are tied near where they meet, which is where they are likely to share a duct."""
     ties = defaultdict(list)
     tied: Counter[int] = Counter()
-    for group, strikes in model.members.items():
-        members = [spot.get(strike.thing, strike.thing) for strike in strikes]
+    for group in model.members:
+        members = [spot.get(thing, thing) for thing in _within(model, group)]
         meetings = Counter(end for member in members for end in ends.get(member, ())).most_common(1)
         hub = meetings[0][0] if meetings else group
         share = 0.3 + 0.12 * (tied[hub] % 4)
@@ -164,6 +164,15 @@ def _ties(
             elif member in points:
                 ties[group].append(points[member])
     return dict(ties)
+
+
+def _within(model: FailureModel, group: int) -> list[int]:
+    """A group's members, and those of the groups among them."""
+    found, seen = [group], {group}
+    for thing in found:
+        found += [member.thing for member in model.members.get(thing, ()) if member.thing not in seen]
+        seen.update(member.thing for member in model.members.get(thing, ()))
+    return found[1:]
 
 
 def _along(line: list[complex], share: float) -> complex:

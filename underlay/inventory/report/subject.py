@@ -41,10 +41,11 @@ class Subject:
         return single_failures(self.model)
 
     def verdict(self, number: int) -> str:
-        """Of a service: `diverse` only where that is proven against every kind of risk."""
+        """Of a service: `diverse` only where every kind of risk was tried."""
         service = self.model.network.services[number]
         diverse = self.found.services[service.id].diverse
         if diverse is False:
-            return "shared" if len(service.routes) > 1 else "unprotected"
+            partnered = service.id in self.checking.verdicts.partnered
+            return "shared" if len(service.routes) > 1 or partnered else "unprotected"
         every_risk = self.model is self.checking.model and (self.model.cascade or not self.model.network.power_lines)
         return "diverse" if diverse and every_risk else "unknown"

@@ -13,7 +13,7 @@ VERDICTS = {
     "shared": "Protected in name only",
     "unprotected": "One route",
     "unknown": "Unknown",
-    "diverse": "Proven diverse",
+    "diverse": "Diverse on record",
 }
 
 
@@ -36,14 +36,21 @@ class Summary:
 
 
 def summary(subject: Subject) -> Summary:
-    counts = Counter(map(subject.verdict, range(len(subject.found.services))))
+    counts = Counter(map(subject.verdict, range(len(subject.model.network.services))))
     tiles = (_findings(subject), _worst_failure(subject), _targets(subject), _survivability(subject))
     return Summary(
-        headline=_services_headline(counts) if counts.total() else _layers_headline(subject),
+        headline=_pairs_headline(subject) or (_services_headline(counts) if counts else _layers_headline(subject)),
         cautions=tuple(_cautions(subject)),
         verdicts={verdict: counts[verdict] for verdict in VERDICTS if counts[verdict]},
         tiles=tuple(tile for tile in tiles if tile),
     )
+
+
+def _pairs_headline(subject: Subject) -> str | None:
+    pairs = subject.found.pairs
+    if not (failing := sum(pair.diverse is False for pair in pairs)):
+        return None
+    return f"{failing:,} of {counted(len(pairs), 'set')} of circuits declared diverse can be lost to a single failure."
 
 
 def _services_headline(counts: Counter[str]) -> str:
@@ -82,6 +89,10 @@ def _cautions(subject: Subject) -> list[str]:
         cautions.append("Cascades in the power grid were left out.")
     if not model.network.risk_groups and any(len(service.routes) > 1 for service in model.network.services):
         cautions.append("No ducts or other risk groups are on record, so routes that share one look diverse.")
+    if doubts := sum(not doubt.accepted for doubt in model.network.doubts):
+        cautions.append(f"{counted(doubts, 'doubt')} about the data could hide a shared risk; see the findings.")
+    if left_out := len(model.network.out_of_service):
+        cautions.append(f"What is not in service is left out: {counted(left_out, 'thing')}.")
     unrouted = {
         "lightpath": sum(not lightpath.route for lightpath in model.network.lightpaths),
         "service": sum(not service.routes for service in model.network.services),

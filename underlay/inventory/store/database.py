@@ -1,7 +1,7 @@
 """Transactions, locks and migrations."""
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
 
@@ -46,9 +46,10 @@ def batches(rows: Sequence[Any], size: int = BATCH_ROWS) -> Iterator[Sequence[An
 
 
 class Database:
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: Connection, upgrades: Mapping[int, Callable[["Database"], None]]) -> None:
+        """`upgrades` holds, by format, what a migration must do to stored networks that Cypher alone cannot."""
         self._connection = connection
-        self._migrate()
+        self._migrate(upgrades)
 
     @contextmanager
     def session(self, **settings: Any) -> Iterator[Session]:
@@ -83,7 +84,7 @@ class Database:
                 with suppress(DriverError, Neo4jError):
                     transaction.close()
 
-    def _migrate(self) -> None:
+    def _migrate(self, upgrades: Mapping[int, Callable[["Database"], None]]) -> None:
         migrations = cypher.migrations()
         stored = self.read("", lambda statements: statements.value("format.version"))
         if stored > len(migrations):
@@ -95,6 +96,8 @@ class Database:
             with self.session() as session:
                 for step in steps:
                     session.execute_write(_run_step, step, {})
+                if version in upgrades:
+                    upgrades[version](self)
                 session.execute_write(_run_step, cypher.statement("format.raise"), {"version": version})
 
 

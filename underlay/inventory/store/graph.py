@@ -4,11 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from underlay.inventory.conversion import Row as Row
+from underlay.inventory.conversion import Rows as Rows
 from underlay.loaders.schema import ROUTE_SEPARATOR, TABLES, Table
 
-Row = dict[str, Any]
-"""A row of a checked table, without its blank cells."""
-Rows = dict[str, list[Row]]
 OwnColumns = Mapping[str, list[str]]
 """By table, the loaded columns that the schema does not declare."""
 Properties = dict[str, Any]
@@ -22,14 +21,24 @@ ELEMENT_LABELS = {
     "line": "PowerLine",
     "service": "Service",
 }
-LABELS = {**ELEMENT_LABELS, "layer": "Layer", "finding": "Finding", "route": "Route", "pair": "Pair", "run": "Run"}
+LABELS = {
+    **ELEMENT_LABELS,
+    "layer": "Layer",
+    "doubt": "Doubt",
+    "finding": "Finding",
+    "route": "Route",
+    "pair": "Pair",
+    "run": "Run",
+}
 """Everything that has `network` and `id`, by the kind in a reference to it."""
 
 ROUTE_TYPES = {"lightpaths": "RIDES", "services": "USES"}
 RELATIONSHIP_TYPES = {"risk_members": "AFFECTS", "supplies": "SUPPLIES"}
 LOADED_TYPES = ["ENDS_AT", "HOUSED_IN", *ROUTE_TYPES.values(), *RELATIONSHIP_TYPES.values()]
 
+FIGURES_SINCE_FORMAT_2 = {"buses_lost", "doubts", "end_risks", "evidence", "out_of_service", "separation_m"}
 FIGURES = {
+    *FIGURES_SINCE_FORMAT_2,
     "audit_revision",
     "diverse",
     "downtime_minutes_per_year",

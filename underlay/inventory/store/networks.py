@@ -9,12 +9,16 @@ from typing import Any, Self, TypeVar
 from neo4j.exceptions import Forbidden
 
 from underlay.inventory.connection import Connection
+from underlay.inventory.conversion import DOUBTS
 from underlay.inventory.errors import NetworkChanged, UnderlayError
-from underlay.inventory.store import staging
+from underlay.inventory.store import staging, status
 from underlay.inventory.store.change import Change, difference, steps
 from underlay.inventory.store.database import Database, Statements
+from underlay.inventory.store.doubts import pull_doubts, same_doubts, write_doubts
 from underlay.inventory.store.graph import ELEMENT_LABELS, LABELS, RELATIONSHIP_TYPES, Rows, own_columns_of
 from underlay.inventory.store.pull import pull_rows
+from underlay.inventory.store.settling import still_concerning
+from underlay.inventory.store.upgrade import UPGRADES
 from underlay.loaders.schema import PHYSICAL_LAYER, TABLES
 
 Result = TypeVar("Result")
@@ -31,11 +35,16 @@ class NetworkState:
     """Rises with every change; 0 for a network that is not stored."""
     changed_at: str | None = None
     own_columns: dict[str, list[str]] = field(default_factory=dict)
+    out_of_service: int = 0
+    """How many things the analyses leave out."""
+    acceptances: tuple[str, ...] = ()
+    """Differs whenever other doubts are accepted, which changes verdicts without a new revision."""
 
     @classmethod
     def of(cls, node: dict[str, Any]) -> Self:
         own_columns = {table: node.get(f"columns_{table}", []) for table in TABLES}
-        return cls(node["name"], node["revision"], node["changed_at"].to_native().isoformat(), own_columns)
+        changed_at, acceptances = node["changed_at"].to_native().isoformat(), tuple(node.get("acceptances", ()))
+        return cls(node["name"], node["revision"], changed_at, own_columns, node.get("out_of_service", 0), acceptances)
 
 
 @dataclass(frozen=True)
@@ -57,7 +66,7 @@ def locked_state(statements: Statements) -> NetworkState:
 
 class Store:
     def __init__(self, connection: Connection) -> None:
-        self.database = Database(connection)
+        self.database = Database(connection, UPGRADES)
 
     def networks(self) -> list[NetworkState]:
         return [NetworkState.of(node) for (node,) in self.database.read("", lambda s: s.run("networks.all"))]
@@ -100,7 +109,10 @@ class Store:
                 return state, result
 
     def pull(self, network: str, *, may_be_new: bool = False) -> tuple[NetworkState, Rows]:
-        return self.read(network, lambda s, state: pull_rows(s, state.own_columns), may_be_new=may_be_new)
+        def rows(statements: Statements, state: NetworkState) -> Rows:
+            return {**pull_rows(statements, state.own_columns), DOUBTS: pull_doubts(statements)}
+
+        return self.read(network, rows, may_be_new=may_be_new)
 
     def counts(self, network: str) -> dict[str, int]:
         return self.read(network, lambda statements, _: _counts(statements))[1]
@@ -108,24 +120,29 @@ class Store:
     def revise(
         self, network: str, edit: Callable[[Rows], Rows], *, revision: int | None = None, dry_run: bool = False
     ) -> Revised:
-        """Replace the network's rows by `edit(rows)`, all or nothing, provided that it is still at `revision`."""
+        """Replace the network's rows by `edit(rows)`, all or nothing, provided that it is still at `revision`.
+
+        If the result has no entry for doubts, the stored ones stay for as long as their things do.
+        """
         _check_name(network)
         with self.database.sole_writer(network):
             state, old = self.pull(network, may_be_new=True)
             require_revision(state, revision)
             new = edit(old)
+            new = {**new, DOUBTS: still_concerning(new.get(DOUBTS, old[DOUBTS]), new)}
             change = difference(old, new)
             if dry_run:
                 return Revised(state.revision, new, change)
-            is_new = not any(old.values())
-            revision = self._commit(state, new, change, is_new) if change or not state.revision else state.revision
+            differs = change or not same_doubts(old[DOUBTS], new[DOUBTS]) or not state.revision
+            revision = self._commit(state, old, new, change) if differs else state.revision
             staging.sweep(self.database, network)
             return Revised(revision, new, change)
 
-    def _commit(self, state: NetworkState, rows: Rows, change: Change, is_new: bool) -> int:
-        work, scratch = steps(change), None
+    def _commit(self, state: NetworkState, old: Rows, rows: Rows, change: Change) -> int:
+        work, scratch, is_new = steps(change), None, not any(old.values())
         if sum(step.size for step in work) > LARGEST_TRANSACTION:
             scratch = staging.stage(self.database, state.name, work if is_new else staging.steps_for_copy(rows))
+        marks = status.marks_of(rows)
         properties = {f"columns_{table}": columns or None for table, columns in own_columns_of(rows).items()}
         layers = sorted({row["layer"] for row in rows["lightpaths"]} | ({PHYSICAL_LAYER} if rows["fibers"] else set()))
 
@@ -136,6 +153,9 @@ class Store:
             else:
                 for step in work:
                     staging.run_step(step, statements)
+            write_doubts(statements, old[DOUBTS], rows[DOUBTS])
+            if marks or state.out_of_service:
+                status.write_marks(statements, marks)
             statements.run("change.keep_layers", layers=layers)
             statements.run("change.add_layers", layers=layers)
             return int(statements.value("networks.revise", properties=properties))
@@ -146,7 +166,8 @@ class Store:
         """Start a new revision after a change that did not come through `revise`."""
 
         def next_revision(statements: Statements) -> None:
-            if locked_state(statements).revision:
+            if (state := locked_state(statements)).revision:
+                status.refresh_marks(statements, state.own_columns, marked=bool(state.out_of_service))
                 statements.run("networks.revise", properties={})
 
         self.database.write(network, next_revision)
@@ -175,7 +196,7 @@ def require_unchanged(statements: Statements, state: NetworkState) -> None:
     """Take the commit lock, and make sure that the network is still the one that was read."""
     now = locked_state(statements)
     require_revision(now, state.revision)
-    if now != state:
+    if now.changed_at != state.changed_at:
         raise NetworkChanged(f"network {state.name} was dropped and loaded anew; nothing was stored")
 
 

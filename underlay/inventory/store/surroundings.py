@@ -13,7 +13,8 @@ _PLACES = ("nodes", "supply_nodes", "power_lines", "supplies")
 
 def pull_places(statements: Statements, own_columns: OwnColumns) -> Rows:
     """Nodes and power. What is down among them never depends on a link."""
-    return {name: pull_table(statements, TABLES[name], {"supplies": own_columns["supplies"]}) for name in _PLACES}
+    wanted = {"supplies": own_columns["supplies"], "nodes": ["same_as"]}
+    return {name: pull_table(statements, TABLES[name], wanted) for name in _PLACES}
 
 
 def pull_named(statements: Statements, kind: str, ids: Collection[str]) -> list[str]:
@@ -22,6 +23,7 @@ def pull_named(statements: Statements, kind: str, ids: Collection[str]) -> list[
 
 
 def pull_members(statements: Statements, groups: list[str]) -> list[Row]:
+    """Of these groups, and of the groups within them."""
     return [
         {"group": group, "member": f"{kind}:{member}", "probability": 1.0 if probability is None else probability}
         for group, labels, member, probability in statements.value("surroundings.members", groups=groups)

@@ -1,34 +1,39 @@
 """Checked tables to files."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from underlay.loaders.dataset import Tables
 from underlay.loaders.export import drawings, sheets
 from underlay.loaders.problems import InputError, Problem
 from underlay.loaders.wording import listed
 
-_WRITERS: dict[str, Callable[[Tables], bytes]] = {
-    "zip": sheets.as_zip,
-    "xlsx": sheets.as_workbook,
-    "geojson": drawings.as_geojson,
-    "graphml": drawings.as_graphml,
-}
+_SHEETS = {"zip": sheets.as_zip, "xlsx": sheets.as_workbook}
+_DRAWINGS: dict[str, Callable[[Tables], bytes]] = {"geojson": drawings.as_geojson, "graphml": drawings.as_graphml}
+_WRITERS = (*_SHEETS, *_DRAWINGS)
 FORMATS = ("csv", *_WRITERS)
 
 
-def export(tables: Tables, path: str | Path, format: str | None = None) -> list[Path]:
+def export(
+    tables: Tables, path: str | Path, format: str | None = None, doubts: Sequence[Mapping[str, Any]] = ()
+) -> list[Path]:
     """Write all nine tables, in checked form, and return the files written. Each appears whole or not at all.
 
-    Without a format, the path's ending gives it; a path with none is a folder of CSV files.
+    Without a format, the path's ending gives it; a path with none is a folder of CSV files. Sheets carry the
+    `doubts` along in a tenth table.
     """
     path = Path(path)
     format = format_for(path, format)
     if format == "csv":
-        files = {path / name: data for name, data in sheets.as_csv_files(tables).items()}
+        # The doubts of an earlier export must not stay behind to be loaded with these tables.
+        columns = sheets.all_columns(tables, doubts if doubts or (path / "doubts.csv").exists() else None)
+        files = {path / name: data for name, data in sheets.as_csv_files(columns).items()}
+    elif format in _SHEETS:
+        files = {path: _SHEETS[format](sheets.all_columns(tables, doubts or None))}
     else:
-        files = {path: _WRITERS[format](tables)}
+        files = {path: _DRAWINGS[format](tables)}
     for file, data in files.items():
         _write(file, data)
     return list(files)

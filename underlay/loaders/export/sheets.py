@@ -4,15 +4,20 @@ import csv
 import io
 import re
 import zipfile
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from underlay.loaders.checks.cells import as_text
 from underlay.loaders.checks.rows import Rows
 from underlay.loaders.dataset import Tables
+from underlay.loaders.doubts import HEADER, to_cells
 from underlay.loaders.problems import InputError, Problem
 from underlay.loaders.schema import TABLES
 from underlay.loaders.tabular.body import continuation
 from underlay.loaders.tabular.delimited import guarded
+
+Sheets = dict[str, dict[str, list[Any]]]
+"""By table and column, the cells."""
 
 _SHEET_ROWS = 1_048_576
 _CELL_CHARACTERS = 32_767
@@ -25,11 +30,19 @@ def columns_of(tables: Tables, name: str) -> dict[str, list[Any]]:
     return Rows.of(TABLES[name], Rows.of(TABLES[name], tables.get(name)).frame()).columns
 
 
-def as_csv_files(tables: Tables) -> dict[str, bytes]:
+def all_columns(tables: Tables, doubts: Sequence[Mapping[str, Any]] | None) -> Sheets:
+    sheets = {name: columns_of(tables, name) for name in TABLES}
+    if doubts is not None:
+        rows = list(map(to_cells, doubts))
+        sheets["doubts"] = {heading: [row[at] for row in rows] for at, heading in enumerate(HEADER)}
+    return sheets
+
+
+def as_csv_files(sheets: Sheets) -> dict[str, bytes]:
     """Empty tables too, so that no file of an earlier export stays behind to be loaded with these."""
     files = {}
-    for name in TABLES:
-        columns, text = columns_of(tables, name), io.StringIO()
+    for name, columns in sheets.items():
+        text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow(map(guarded, columns))
         for row in zip(*columns.values(), strict=True):
@@ -38,15 +51,15 @@ def as_csv_files(tables: Tables) -> dict[str, bytes]:
     return files
 
 
-def as_zip(tables: Tables) -> bytes:
+def as_zip(sheets: Sheets) -> bytes:
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in as_csv_files(tables).items():
+        for name, content in as_csv_files(sheets).items():
             archive.writestr(name, content)
     return data.getvalue()
 
 
-def as_workbook(tables: Tables) -> bytes:
+def as_workbook(sheets: Sheets) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
@@ -58,12 +71,12 @@ def as_workbook(tables: Tables) -> bytes:
         cell.data_type = "n" if type(value) in (int, float) else "s"
         return cell
 
-    for name, frame in tables.items():
-        if len(frame) >= _SHEET_ROWS:
+    for name, columns in sheets.items():
+        if max(map(len, columns.values())) >= _SHEET_ROWS:
             raise InputError(Problem(f"{name} has more rows than a sheet can hold", mend="export to CSV"))
     book = Workbook(write_only=True)
-    for name in TABLES:
-        columns = _within_cell_size(columns_of(tables, name))
+    for name in sheets:
+        columns = _within_cell_size(sheets[name])
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
         sheet.append([typed(_escaped(column)) for column in columns])

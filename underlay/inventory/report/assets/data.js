@@ -54,6 +54,18 @@ class Inventory {
     return numbers.map((number) => this.things[number]);
   }
 
+  // What is not in service has no entry.
+  known(refs) {
+    return refs.map((ref) => this.byRef.get(ref)).filter(Boolean);
+  }
+
+  // The groups that hold a thing, and the groups that hold those.
+  groupsOf(thing) {
+    const [groups, found] = [this.ofKind("group"), new Set([thing])];
+    for (const held of found) for (const group of groups) if (group.members?.includes(held.number)) found.add(group);
+    return [...found].slice(1);
+  }
+
   impact(thing) {
     const row = (name) => unpack(this.failures[name][thing.number]);
     const lost = new Set(row("lost"));

@@ -65,7 +65,7 @@ function failureDetails(inventory, thing, impact) {
     section("Still up, with a route lost", impact.degraded, undefined, "degraded"),
     Object.entries(PLURALS).map(([kind, name]) => section(`${name} down`, impact.down.filter((one) => one.kind === kind))),
     section("Rides", inventory.at(thing.rides)),
-    section("Belongs to", others((one) => one.members?.includes(thing.number)), titleOf),
+    section("Belongs to", inventory.groupsOf(thing), titleOf),
     section("Fed by", inventory.at(thing.feeds)),
     section("Feeds", others((one) => one.feeds?.includes(thing.number))),
     findingsSection(inventory, thing),
@@ -101,13 +101,14 @@ function failureVerdict(inventory, thing, { lost, doubt, degraded, down }) {
   );
 }
 
-function serviceVerdict(service) {
-  if (!service.routes.length) return "It has no route on record, so its risks are unknown.";
+function serviceVerdict(inventory, service) {
+  if (!service.routes.length) return `It has no route ${service.verdict === "unknown" ? "on record, so its risks are unknown" : "in service"}.`;
+  const all = service.partners.length ? "both it and its partners" : "all its routes";
   return {
-    shared: "One failure takes all its routes.",
+    shared: `One failure takes ${all}.`,
     unprotected: "Any failure along it takes the service down.",
-    diverse: "No single failure between its ends takes all its routes.",
-    unknown: "No shared risk was found, but not every risk could be checked.",
+    diverse: `No single failure between its ends takes ${all}, ${inventory.evidence[service.evidence]}.`,
+    unknown: `No shared risk was found, but ${service.doubts.length ? "the data leaves a doubt" : "not every risk could be checked"}.`,
   }[service.verdict];
 }
 
@@ -119,8 +120,12 @@ function serviceDetails(inventory, service) {
   return [
     heading(service),
     muted(joined(factsOf(inventory, service), " · "), service.gbps && ` · ${figure(service.gbps)} Gb/s`),
-    verdictBox(service.verdict, el("b", {}, `${inventory.verdicts[service.verdict]}. `), serviceVerdict(service)),
-    section(many ? "All routes depend on" : "It depends on", inventory.at(service.shared), titleOf, "down"),
+    verdictBox(service.verdict, el("b", {}, `${inventory.verdicts[service.verdict]}. `), serviceVerdict(inventory, service)),
+    service.doubts.slice(0, 5).map((id) => caution(inventory.doubts[id])),
+    service.doubts.length > 5 && muted(`And ${figure(service.doubts.length - 5)} more doubts.`),
+    section("Declared diverse from", inventory.known(service.partners), titleOf),
+    section(service.partners.length ? "They share" : many ? "All routes depend on" : "It depends on", inventory.at(service.shared), titleOf, "down"),
+    section("Risks at its ends, which no route avoids", inventory.at(service.endRisks), titleOf, "degraded"),
     section("Lightpaths of unknown risk", inventory.at(service.unknown), undefined, "unknown"),
     service.routes.map(route),
     el("h3", {}, "Minutes down a year"),

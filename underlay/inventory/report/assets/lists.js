@@ -41,16 +41,26 @@ function listFindings(inventory) {
       return [
         badge(finding.severity, finding.severity),
         [finding.message, el("small", {}, finding.id)],
-        focus && (finding.caused_by.length ? link(focus) : chips(known(finding.about), titleOf, 2)),
+        focus && (finding.caused_by.length ? link(focus) : chips(inventory.known(finding.about), titleOf, 2)),
         finding.services && figure(finding.services),
         status(finding) === "new" ? el("b", {}, "new") : status(finding),
       ];
     },
   });
+}
 
-  function known(refs) {
-    return refs.map((ref) => inventory.byRef.get(ref)).filter(Boolean);
-  }
+function listPairs(inventory) {
+  const verdicts = new Set(inventory.pairs.map((pair) => pair.verdict));
+  listing("pairs", inventory.pairs, {
+    filters: [["All", () => true], ...[...verdicts].map((verdict) => [`Only ${verdict}`, (pair) => pair.verdict === verdict])],
+    text: (pair) => [...pair.circuits, pair.reason].join(" "),
+    cells: (pair) => [
+      badge(pair.tone, pair.verdict),
+      chips(inventory.known(pair.circuits)),
+      `${pair.reason[0].toUpperCase()}${pair.reason.slice(1)}.`,
+      pair.evidence,
+    ],
+  });
 }
 
 function listServices(inventory) {
@@ -67,6 +77,7 @@ function listServices(inventory) {
       link(service, service.name),
       inventory.at(service.ends).map((end) => end.name).join(" to "),
       service.verdict === "unknown" ? "unknown" : chips(inventory.at(service.shared), titleOf, 3),
+      service.evidence,
       downtime(service),
     ],
   });

@@ -54,6 +54,7 @@ function start(inventory) {
   };
   listFindings(inventory);
   if (inventory.services.length) listServices(inventory);
+  if (inventory.pairs.length) listPairs(inventory);
   show(true);
   document.body.dataset.ready = "true";
   return networkMap;
