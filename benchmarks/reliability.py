@@ -24,8 +24,7 @@ from underlay.analytics.failure.circuit import Circuit
 from underlay.analytics.failure.events import equally_rare
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.layer_reliability.intervals import Accuracy
-from underlay.analytics.layer_reliability.mixed import SAMPLED_METHODS
-from underlay.analytics.layer_reliability.polynomial import evaluate, failure_polynomial
+from underlay.analytics.layer_reliability.polynomial import SAMPLED_METHODS, evaluate, failure_polynomial
 from underlay.analytics.layer_reliability.probability import Settings, layer_reliability, uniform
 from underlay.analytics.layer_reliability.reductions import shrink
 from underlay.analytics.layer_reliability.system import layer_circuit

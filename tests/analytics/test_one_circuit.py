@@ -50,7 +50,7 @@ def network_of(seed):
 @pytest.fixture(params=SEEDS)
 def seed(request, monkeypatch):
     if request.param % 4 == 3:
-        monkeypatch.setattr(overloads, "EFFORT", 1000)
+        monkeypatch.setattr(overloads, "EFFORT", 300)
     return request.param
 
 

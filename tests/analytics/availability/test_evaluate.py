@@ -122,11 +122,11 @@ def test_the_samplers_interval_covers_the_truth_at_its_stated_rate():
     assert runs[7] == failure_probability(causes, routes, Budget(seed=7), "karp-luby", ROUGH) != runs[8]
 
 
-def test_a_diagram_without_room_gives_bounds_and_then_a_sample():
+def test_a_bdd_without_room_gives_bounds_and_then_a_sample():
     causes, routes = ladder(12, 16, 0.3)
     truth = failure_probability(causes, routes)
-    bounds, diagram = bounded(causes, routes, UNLIMITED, nodes=1)
-    sampled = refined(causes, routes, bounds, diagram, UNLIMITED, Accuracy(0.05, 1e-6))
+    bounds, bdd = bounded(causes, routes, UNLIMITED, nodes=1)
+    sampled = refined(causes, routes, bounds, bdd, UNLIMITED, Accuracy(0.05, 1e-6))
     assert (truth.exact, bounds.exact, sampled.exact) == (True, False, False)
     assert holds(bounds, truth.value) and holds(sampled, truth.value)
     assert sampled.upper - sampled.lower < (bounds.upper - bounds.lower) / 3

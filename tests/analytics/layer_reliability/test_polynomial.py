@@ -10,8 +10,7 @@ from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.layer_reliability.intervals import Accuracy
-from underlay.analytics.layer_reliability.mixed import SAMPLED_METHODS
-from underlay.analytics.layer_reliability.polynomial import evaluate, failure_polynomial, variables
+from underlay.analytics.layer_reliability.polynomial import SAMPLED_METHODS, evaluate, failure_polynomial, variables
 from underlay.analytics.layer_reliability.probability import Settings, layer_reliability, uniform
 from underlay.analytics.layer_reliability.strata import least_shadow
 

@@ -1,4 +1,4 @@
-"""An ordered decision diagram of "which routes are down", built level by level.
+"""An ordered binary decision diagram (BDD) of "which routes are down", built level by level.
 
 A state is what remains to be decided: the routes that are down, and the tails of the clauses whose events have all
 occurred so far. Equal states are merged, as in Kawahara, Inoue, Iwashita and Minato's frontier-based search, so the
@@ -34,11 +34,11 @@ from underlay.analytics.kernels import keeps_ctrl_c
 Floats = NDArray[np.float64]
 
 ALL_DOWN, DROPPED, ROOT = 0, 1, 2
-"""Nodes of every diagram. DROPPED follows an impossible choice, and a state that there was no room for."""
+"""Nodes of every BDD. DROPPED follows an impossible choice, and a state that there was no room for."""
 NARROWEST = 8
 
 
-class Diagram(NamedTuple):
+class Bdd(NamedTuple):
     events: Ints
     """By level."""
     first: Ints
@@ -57,8 +57,8 @@ class Diagram(NamedTuple):
         return min(1.0, float(self.reach[ALL_DOWN]))
 
 
-def diagram_of(routes: Sequence[bytes], events: Events, size: int) -> Diagram:
-    """The diagram of these encoded routes. Past about `size` nodes it keeps the likeliest states of each level."""
+def bdd_of(routes: Sequence[bytes], events: Events, size: int) -> Bdd:
+    """The BDD of these encoded routes. Past about `size` nodes it keeps the likeliest states of each level."""
     literals = np.frombuffer(b"".join(routes), np.int32)
     route_ends = np.array(list(accumulate([len(route) // 4 for route in routes])), np.int64)
     distinct, variables, starts = numbered(literals)
@@ -69,7 +69,7 @@ def diagram_of(routes: Sequence[bytes], events: Events, size: int) -> Diagram:
     by_level[levels] = distinct
     width = max(NARROWEST, size // (1 + len(distinct) * words))
     exclusive = by_level < events.exclusive_below
-    return Diagram(by_level, *_sweep(rows, first_row, events.array[by_level], exclusive, len(routes), words, width))
+    return Bdd(by_level, *_sweep(rows, first_row, events.array[by_level], exclusive, len(routes), words, width))
 
 
 @keeps_ctrl_c
@@ -203,3 +203,6 @@ def _grown(array: NDArray[Any], size: int, fill: int) -> NDArray[Any]:
     for place in range(size):
         larger[place] = array[place] if place < len(array) else fill
     return larger
+
+
+diagram_of = bdd_of

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from underlay.analytics.availability.bdd import Diagram, diagram_of
-from underlay.analytics.availability.bounds import lower_bound, upper_bound
+from underlay.analytics.availability.bdd import Bdd, bdd_of
 from underlay.analytics.availability.causes import Causes
 from underlay.analytics.availability.clauses import Formula, Omission, all_of, omitted
+from underlay.analytics.availability.published.bounds import lower_bound, upper_bound
 from underlay.analytics.availability.sampling import DEFAULT_ACCURACY, Accuracy, karp_luby
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.errors import QuestionError
@@ -15,7 +15,7 @@ from underlay.analytics.failure.model import Path
 from underlay.analytics.failure.overloads import Doubt
 
 METHODS = ("exact", "karp-luby", "bounds")
-DIAGRAM_NODES = 4_000_000
+BDD_NODES = 4_000_000
 PRODUCTS = 100_000
 
 
@@ -42,7 +42,7 @@ def failure_probability(
 ) -> Probability:
     """The probability that every route, of at least one, is down.
 
-    `exact` builds a decision diagram. If that outgrows its room it gives bounds, and if those are wider than the
+    `exact` builds a BDD. If that outgrows its room it gives bounds, and if those are wider than the
     accuracy asked for, it samples.
     """
     if method == "exact":
@@ -56,33 +56,31 @@ def failure_probability(
     return bounds if method == "bounds" else _sampled(causes, formula, doubt, bounds, budget, accuracy, at_least=0.0)
 
 
-def bounded(
-    causes: Causes, routes: Sequence[Path], budget: Budget, nodes: int = DIAGRAM_NODES
-) -> tuple[Probability, Diagram]:
-    """What a diagram of that size proves."""
+def bounded(causes: Causes, routes: Sequence[Path], budget: Budget, nodes: int = BDD_NODES) -> tuple[Probability, Bdd]:
+    """What a BDD of that size proves."""
     literals: list[bytes] = []
     omissions: set[Omission] = set()
     for route in routes:
         parts = [causes.encoded(thing, budget) for thing in route]
         literals.append(b"".join([part[0] for part in parts]))
         omissions.update(*[part[1] for part in parts])
-    diagram = diagram_of(literals, causes.events, nodes)
-    lower = diagram.all_down
-    upper = min(1.0, lower + diagram.dropped + omitted(omissions))
-    return Probability(upper, *causes.doubt(chain(*routes)).around(lower, upper)), diagram
+    bdd = bdd_of(literals, causes.events, nodes)
+    lower = bdd.all_down
+    upper = min(1.0, lower + bdd.dropped + omitted(omissions))
+    return Probability(upper, *causes.doubt(chain(*routes)).around(lower, upper)), bdd
 
 
 def refined(
     causes: Causes,
     routes: Sequence[Path],
     bounds: Probability,
-    diagram: Diagram,
+    bdd: Bdd,
     budget: Budget,
     accuracy: Accuracy = DEFAULT_ACCURACY,
 ) -> Probability:
     """Sample if there is time and the bounds are too far apart, unless the formulas themselves omit too much."""
     gap = bounds.upper - bounds.lower
-    if gap <= bounds.lower * accuracy.epsilon or diagram.dropped < gap / 2 or budget.expired():
+    if gap <= bounds.lower * accuracy.epsilon or bdd.dropped < gap / 2 or budget.expired():
         return bounds
     formula, doubt = multiplied_out(causes, routes, budget), causes.doubt(chain(*routes))
     return _sampled(causes, formula, doubt, bounds, budget, accuracy, at_least=bounds.lower)

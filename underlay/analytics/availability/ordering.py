@@ -1,4 +1,4 @@
-"""Kernels that lay encoded clauses out for a decision diagram: an order of events, and a bit for each remainder."""
+"""Kernels that lay encoded clauses out for a BDD: an order of events, and a bit for each remainder."""
 
 import numpy as np
 from numba import njit

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from underlay.analytics.availability.bdd import ALL_DOWN, ROOT, Diagram
+from underlay.analytics.availability.bdd import ALL_DOWN, ROOT, Bdd
 from underlay.analytics.availability.causes import Causes
 from underlay.analytics.availability.evaluate import bounded
 from underlay.analytics.budget import UNLIMITED, Budget
@@ -29,10 +29,10 @@ class Resilience:
 
 
 def resilience(worst_case: Causes, routes: Sequence[Path], budget: Budget = UNLIMITED) -> Resilience:
-    """Count the lightest ways through the routes' decision diagram; `worst_case` has `equally_rare` events."""
-    probability, diagram = bounded(worst_case, routes, budget)
-    size, count = _smallest_cuts(diagram)
-    # Whatever was left out of the diagram is too unlikely to hide a set of fewer risks than this.
+    """Count the lightest ways through the routes' BDD; `worst_case` has `equally_rare` events."""
+    probability, bdd = bounded(worst_case, routes, budget)
+    size, count = _smallest_cuts(bdd)
+    # Whatever was left out of the BDD is too unlikely to hide a set of fewer risks than this.
     unseen = probability.upper - probability.lower
     hidden_size = fewest_risks(unseen)
     if hidden_size is None or (size is not None and size < hidden_size):
@@ -40,10 +40,10 @@ def resilience(worst_case: Causes, routes: Sequence[Path], budget: Budget = UNLI
     return Resilience(size, count, hidden_size, exact=False)
 
 
-def _smallest_cuts(diagram: Diagram) -> tuple[int | None, int]:
-    fewest, ways = [math.inf] * len(diagram.children), [0] * len(diagram.children)
+def _smallest_cuts(bdd: Bdd) -> tuple[int | None, int]:
+    fewest, ways = [math.inf] * len(bdd.children), [0] * len(bdd.children)
     fewest[ROOT], ways[ROOT] = 0, 1
-    for node, children in enumerate(diagram.children[ROOT : diagram.first[-2]].tolist(), ROOT):
+    for node, children in enumerate(bdd.children[ROOT : bdd.first[-2]].tolist(), ROOT):
         for occurs, child in enumerate(children):
             risks = fewest[node] + occurs
             if risks < fewest[child]:

@@ -20,7 +20,7 @@ from underlay.analytics.network import Service
 
 CONTRIBUTORS = 3
 SERVICES_A_CHUNK = 1000
-DIAGRAM_NODES = 1_000_000
+BDD_NODES = 1_000_000
 HURRIED_NODES = 4_000
 SAMPLING_SECONDS = 1.0
 
@@ -64,14 +64,14 @@ class AvailabilityEvaluator:
         model, events = self.model, self._causes.events
         ends = (model.node(service.a), model.node(service.z))
         routes = [model.path(route) + ends for route in service.routes]
-        found, diagram = bounded(self._causes, routes, budget, HURRIED_NODES if budget.expired() else DIAGRAM_NODES)
+        found, bdd = bounded(self._causes, routes, budget, HURRIED_NODES if budget.expired() else BDD_NODES)
         if not found.exact:
-            found = refined(self._causes, routes, found, diagram, budget.for_chunk(service.id).within(SAMPLING_SECONDS))
+            found = refined(self._causes, routes, found, bdd, budget.for_chunk(service.id).within(SAMPLING_SECONDS))
         risks, shares = _contributions(
-            diagram.events, diagram.first, diagram.children, diagram.reach, events.array, events.first_chance
+            bdd.events, bdd.first, bdd.children, bdd.reach, events.array, events.first_chance
         )
         contributors = tuple(map(Contribution, [model.refs[risk] for risk in risks.tolist()], shares.tolist()))
-        claim = found.value if len(routes) == 1 else _route_product(diagram.reach, diagram.leaves, len(routes))
+        claim = found.value if len(routes) == 1 else _route_product(bdd.reach, bdd.leaves, len(routes))
         return Availability(found.value, found.exact, (found.lower, found.upper), found.confidence, claim, contributors)
 
     def services(self, services: Sequence[Service], budget: Budget = UNLIMITED) -> list[Availability | None]:
@@ -95,7 +95,7 @@ def _evaluate_chunk(
 def _contributions(
     events: Ints, first: Ints, children: Ints, reach: Floats, probability: Floats, first_chance: int
 ) -> tuple[Ints, Floats]:
-    """The risks of the largest Fussell-Vesely importance, from one pass up the diagram."""
+    """The risks of the largest Fussell-Vesely importance, from one pass up the BDD."""
     fails = np.zeros(len(reach))
     fails[ALL_DOWN] = 1.0
     risks, shares, count = filled(CONTRIBUTORS + 1, 0), np.zeros(CONTRIBUTORS + 1), 0

@@ -18,9 +18,9 @@ from underlay.analytics.budget import Budget
 from underlay.analytics.failure.events import Events, fewest_risks
 from underlay.analytics.failure.model import FailureModel
 
-EFFORT = 1_000_000
+EFFORT = 250_000
 """A cascade costs its grid's lines plus OVERHEAD, so this is about 2,000 cascades of a small grid."""
-OVERHEAD = 400
+OVERHEAD = 100
 MOST_STEPS = 100_000
 OVERLOADS_NOTE = "Several failures together can overload the grid. The bounds allow for what was not worked out."
 

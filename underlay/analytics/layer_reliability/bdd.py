@@ -1,4 +1,4 @@
-"""A system's failure as a decision diagram, from which probabilities, slopes and counts follow in linear time."""
+"""A system's failure as a binary decision diagram (BDD). Probabilities, slopes and counts take linear time."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class Level(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Diagram:
+class Bdd:
     """There is a level for every event. State 0 of each has failed; after the last, state 1 has survived."""
 
     levels: Sequence[Level]
@@ -75,8 +75,8 @@ def _times(ways: NDArray[np.object_], factor: int) -> NDArray[np.object_]:
     return product
 
 
-def tabulate(system: System, budget: Budget) -> Diagram:
-    """Try all 2^n states, and fold the table of outcomes into a diagram."""
+def tabulate(system: System, budget: Budget) -> Bdd:
+    """Try all 2^n states, and fold the table of outcomes into a BDD."""
     events = len(system.events)
     if events > MOST_TABULATED:
         raise OutOfBudget(f"{events} events are too many to enumerate")
@@ -95,4 +95,4 @@ def tabulate(system: System, budget: Budget) -> Diagram:
         pairs = np.unique(keys)
         levels.append(Level(event, np.array(np.divmod(pairs, count), np.int32)))
         states, count = np.searchsorted(pairs, keys[1:]).astype(np.int32), len(pairs)
-    return Diagram(levels[::-1], int(states[0]))
+    return Bdd(levels[::-1], int(states[0]))

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from underlay.analytics.budget import Budget, OutOfBudget
-from underlay.analytics.layer_reliability.bdd import Diagram, Level
+from underlay.analytics.layer_reliability.bdd import Bdd, Level
 from underlay.analytics.layer_reliability.schedule import FATAL_FLAG, Merge, Schedule, Step
 from underlay.analytics.layer_reliability.system import System
 
@@ -22,15 +22,15 @@ Words = NDArray[np.uint64]
 """A column for each state: the slots, then the flags, in as many rows of 64 bits as they need."""
 
 KEPT_BYTES = 16
-"""For each state of every level: two children, and one number while the diagram is evaluated."""
+"""For each state of every level: two children, and one number while the BDD is evaluated."""
 WORKING_BYTES = 200
 """For each word of each state of the level at hand."""
 WIDEST_LEVEL = 1 << 22
 """One level cannot be interrupted, and this many words take about a second."""
 
 
-def frontier_diagram(system: System, budget: Budget, memory: int) -> Diagram:
-    """Build the diagram within `memory` bytes, or raise OutOfBudget."""
+def frontier_bdd(system: System, budget: Budget, memory: int) -> Bdd:
+    """Build the BDD within `memory` bytes, or raise OutOfBudget."""
     schedule = Schedule(system, memory // KEPT_BYTES, budget)
     layout = _Layout(schedule)
     states = layout.start()
@@ -43,7 +43,7 @@ def frontier_diagram(system: System, budget: Budget, memory: int) -> Diagram:
             raise OutOfBudget("time is up")
         states, children = _distinct(*layout.advance(states, step))
         levels.append(Level(step.event, children))
-    return Diagram(levels)
+    return Bdd(levels)
 
 
 class _Layout:

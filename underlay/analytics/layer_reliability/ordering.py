@@ -1,8 +1,9 @@
 """An order of events that keeps the frontier narrow."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from underlay.analytics.bits import bits
 from underlay.analytics.budget import Budget, OutOfBudget
 
 NODE_BITS = 1.7
@@ -11,7 +12,7 @@ HOPELESS_BITS = 44
 FIRST_BEAM = 4
 WIDEST_BEAM = 1024
 STATES_A_SWEEP_STEP = 400
-"""The search widens only while it is cheap beside the diagram; a step of one sweep is taken to cost so many states."""
+"""The search widens only while it is cheap beside the BDD; a step of one sweep is taken to cost so many states."""
 MOST_GAIN = 100
 """Beyond a narrow beam, no search is tried for an order that is this many times too large."""
 NARROW_BEAM = 16
@@ -37,11 +38,11 @@ def event_order(nodes: Sequence[int], flags: Sequence[int], most_states: int, bu
     nets = [*nodes, *flags]
     nets_of: dict[int, int] = {}
     for place, net in enumerate(nets):
-        for event in set_bits(net):
+        for event in bits(net):
             nets_of[event] = nets_of.get(event, 0) | 1 << place
     touching = [0] * len(nets)
     for place, net in enumerate(nets):
-        for event in set_bits(net):
+        for event in bits(net):
             touching[place] |= nets_of[event]
     node_mask, beam = (1 << len(nodes)) - 1, FIRST_BEAM
     best = _search(touching, node_mask, beam, budget)
@@ -58,7 +59,7 @@ def event_order(nodes: Sequence[int], flags: Sequence[int], most_states: int, bu
     order, decided, opened = [], 0, 0
     for sweep in reversed(sweeps):
         opened |= 1 << sweep.last
-        order += sorted(set_bits(nets[sweep.last] & ~decided), key=lambda e: (nets_of[e] & ~opened).bit_count())
+        order += sorted(bits(nets[sweep.last] & ~decided), key=lambda e: (nets_of[e] & ~opened).bit_count())
         decided |= nets[sweep.last]
         opened |= sweep.frontier
     return order
@@ -70,22 +71,15 @@ def _search(touching: Sequence[int], node_mask: int, beam: int, budget: Budget) 
     for _ in touching:
         moves: dict[int, tuple[float, float, int, int, int, int]] = {}
         for rank, (_, states, closed, frontier, _, _) in enumerate(sweeps):
-            for net in set_bits(frontier or everything ^ closed):
+            for net in bits(frontier or everything ^ closed):
                 now_closed = closed | 1 << net
                 now = (frontier | touching[net]) & ~now_closed
-                bits = now.bit_count() + (NODE_BITS - 1) * (now & node_mask).bit_count()
-                if bits <= HOPELESS_BITS and (now_closed not in moves or states + 2**bits < moves[now_closed][1]):
-                    moves[now_closed] = (bits, states + 2**bits, now_closed, now, net, rank)
+                width = now.bit_count() + (NODE_BITS - 1) * (now & node_mask).bit_count()
+                if width <= HOPELESS_BITS and (now_closed not in moves or states + 2**width < moves[now_closed][1]):
+                    moves[now_closed] = (width, states + 2**width, now_closed, now, net, rank)
         if not moves:
             raise OutOfBudget("the frontier is too wide")
         if budget.expired():
             raise OutOfBudget("time is up")
         sweeps = [_Sweep(*move[:5], sweeps[move[5]]) for move in sorted(moves.values())[:beam]]
     return sweeps[0]
-
-
-def set_bits(mask: int) -> Iterator[int]:
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest

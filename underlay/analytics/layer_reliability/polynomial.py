@@ -19,7 +19,7 @@ from underlay.analytics.failure.events import equally_rare
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.failure.overloads import OVERLOADS_NOTE, Doubt
-from underlay.analytics.layer_reliability.mixed import SAMPLED_METHODS
+from underlay.analytics.layer_reliability.adaptive import adaptive
 from underlay.analytics.layer_reliability.parts import Shrunk, Weight
 from underlay.analytics.layer_reliability.probability import (
     DEFAULT_SETTINGS,
@@ -27,20 +27,22 @@ from underlay.analytics.layer_reliability.probability import (
     QUICK_SETTINGS,
     Reliability,
     Settings,
-    exact_diagram,
+    exact_bdd,
     layer_reliability,
 )
+from underlay.analytics.layer_reliability.published.mixed import PUBLISHED_METHODS
 from underlay.analytics.layer_reliability.reductions import shrink
 from underlay.analytics.layer_reliability.strata import Strata, Stratum
 from underlay.analytics.layer_reliability.subsets import Space
 from underlay.analytics.layer_reliability.system import LayerCircuit, System, layer_circuit
 
 EXACT_METHODS = ("auto", "enumeration", "frontier")
+SAMPLED_METHODS = {"adaptive": adaptive, **PUBLISHED_METHODS}
 METHODS = (*EXACT_METHODS, *SAMPLED_METHODS)
 MOST_BITS = 1 << 22
 """Of all coefficients together; that is about 2,000 fibers."""
 KERNEL_FIRST = range(21, 33)
-"""With fewer events the kernel is not worth loading; with more, a diagram may well be quicker."""
+"""With fewer events the kernel is not worth loading; with more, a BDD may well be quicker."""
 
 Table = tuple[tuple[int, ...], ...]
 
@@ -179,9 +181,9 @@ def _of_circuit(
 
 
 def _exact_survivors(core: System, weights: list[Weight], settings: Settings, budget: Budget) -> tuple[int, str]:
-    def by_diagram(budget: Budget) -> tuple[int, str]:
-        diagram, method = exact_diagram(core, settings.method, budget, settings.memory)
-        return diagram.survivors(weights, budget, settings.memory // 2), method
+    def by_bdd(budget: Budget) -> tuple[int, str]:
+        bdd, method = exact_bdd(core, settings.method, budget, settings.memory)
+        return bdd.survivors(weights, budget, settings.memory // 2), method
 
     def by_kernel(budget: Budget) -> tuple[int, str]:
         from underlay.analytics.layer_reliability.enumeration import enumerate_survivors
@@ -189,11 +191,11 @@ def _exact_survivors(core: System, weights: list[Weight], settings: Settings, bu
         return enumerate_survivors(core, weights, budget), "enumeration"
 
     if settings.method == "frontier" or len(weights) <= FEW_EVENTS:
-        return by_diagram(budget)
+        return by_bdd(budget)
     if settings.method == "enumeration":
         return by_kernel(budget)
     kernel_first = core.shares_causes and len(weights) in KERNEL_FIRST
-    first, second = (by_kernel, by_diagram) if kernel_first else (by_diagram, by_kernel)
+    first, second = (by_kernel, by_bdd) if kernel_first else (by_bdd, by_kernel)
     try:
         return first(budget)
     except OutOfBudget as reason:

@@ -11,9 +11,9 @@ from underlay.analytics.failure.events import Events, equally_rare
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.failure.overloads import OVERLOADS_NOTE
-from underlay.analytics.layer_reliability.bdd import MOST_TABULATED, Diagram, tabulate
+from underlay.analytics.layer_reliability.bdd import MOST_TABULATED, Bdd, tabulate
 from underlay.analytics.layer_reliability.draws import Experiment
-from underlay.analytics.layer_reliability.frontier import frontier_diagram
+from underlay.analytics.layer_reliability.frontier import frontier_bdd
 from underlay.analytics.layer_reliability.intervals import DEFAULT_ACCURACY, Accuracy
 from underlay.analytics.layer_reliability.parts import Floats, Odds, Shrunk
 from underlay.analytics.layer_reliability.reductions import shrink
@@ -24,7 +24,7 @@ METHODS = ("auto", "frontier", "enumeration", "rare-event", "monte-carlo")
 FEW_EVENTS = 12
 """So few states are tried sooner than an order for them is found."""
 GAMBLE_MEMORY = 256 << 20
-"""Where links share causes only trying shows whether a diagram fits, and this much is tried in about a second."""
+"""Where links share causes only trying shows whether a BDD fits, and this much is tried in about a second."""
 ROUGH_ACCURACY = Accuracy(epsilon=0.05)
 
 
@@ -44,7 +44,7 @@ class Settings:
 
 DEFAULT_SETTINGS = Settings()
 QUICK_SETTINGS = Settings(memory_mb=64)
-"""For a caller with seconds to spare: a diagram this small is built, or given up, in a fraction of one."""
+"""For a caller with seconds to spare: a BDD this small is built, or given up, in a fraction of one."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def layer_reliability(
 ) -> Reliability:
     """The failure probability under independent risks, with the model's probabilities unless others are given.
 
-    Exact where a decision diagram fits in the memory and half the time, otherwise an estimate with an interval.
+    Exact where a BDD fits in the memory and half the time, otherwise an estimate with an interval.
     Nothing is compiled. Reading the model takes linear time and is not interrupted.
     """
     if settings.method not in METHODS:
@@ -104,7 +104,7 @@ def failure_curve(
 ) -> list[Reliability]:
     """F(p) at each p, when every fiber fails with probability p and nothing else does.
 
-    One diagram serves all points where it is feasible. Otherwise each is estimated to 5%, in its share of the time.
+    One BDD serves all points where it is feasible. Otherwise each is estimated to 5%, in its share of the time.
     """
     circuit = layer_circuit(Circuit(model, equally_rare(model, model.things["fiber"])), layer)
     shrunk = shrink(circuit, len(model.probability), budget.share(0.25))
@@ -124,14 +124,14 @@ def uniform(model: FailureModel, by_kind: Mapping[str, float | None]) -> list[fl
     return probabilities
 
 
-def exact_diagram(core: System, method: str, budget: Budget, memory: int) -> tuple[Diagram, str]:
-    """The diagram, and the method that made it; raises OutOfBudget."""
+def exact_bdd(core: System, method: str, budget: Budget, memory: int) -> tuple[Bdd, str]:
+    """The BDD, and the method that made it; raises OutOfBudget."""
     if not core.events:
-        return Diagram(()), "reduction"
+        return Bdd(()), "reduction"
     if method == "enumeration" or (method == "auto" and len(core.events) <= FEW_EVENTS):
         return tabulate(core, budget), "enumeration"
     try:
-        return frontier_diagram(core, budget, memory), "frontier"
+        return frontier_bdd(core, budget, memory), "frontier"
     except OutOfBudget:
         if method == "auto" and len(core.events) <= MOST_TABULATED and 8 << len(core.events) <= memory:
             return tabulate(core, budget), "enumeration"
@@ -139,11 +139,11 @@ def exact_diagram(core: System, method: str, budget: Budget, memory: int) -> tup
 
 
 class Solver:
-    """Answers for one shrunk system under any probabilities. The diagram, if there is one, is built once."""
+    """Answers for one shrunk system under any probabilities. The BDD, if there is one, is built once."""
 
     def __init__(self, shrunk: Shrunk, settings: Settings, budget: Budget) -> None:
         self._shrunk, self._settings = shrunk, settings
-        self._diagram: Diagram | None = None
+        self._bdd: Bdd | None = None
         self._method = settings.method
         self._notes: tuple[str, ...] = ()
         if settings.method in ("rare-event", "monte-carlo") and shrunk.core.events:
@@ -152,7 +152,7 @@ class Solver:
         if settings.method == "auto" and shrunk.core.shares_causes:
             memory = min(memory, GAMBLE_MEMORY)
         try:
-            self._diagram, self._method = exact_diagram(shrunk.core, self._method, budget.share(0.5), memory)
+            self._bdd, self._method = exact_bdd(shrunk.core, self._method, budget.share(0.5), memory)
         except OutOfBudget as reason:
             hint = " (--method frontier tries harder)" if memory < settings.memory and "memory" in str(reason) else ""
             self._method, self._notes = "rare-event", (f"No exact answer: {reason}{hint}.",)
@@ -160,9 +160,9 @@ class Solver:
     def solve(self, probabilities: Sequence[float], budget: Budget) -> Reliability:
         """The importance, if asked for, is that of every event."""
         odds = Odds(self._shrunk, probabilities)
-        if self._diagram is None:
+        if self._bdd is None:
             return self._estimate(odds, budget)
-        core, slopes = self._diagram.failure(odds.core)
+        core, slopes = self._bdd.failure(odds.core)
         failure = odds.failure(core)
         importance = self._importance(odds, core, slopes)
         return Reliability(failure, failure, failure, 1.0, self._method, exact=True, importance=importance)

@@ -8,8 +8,9 @@ from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
+from underlay.analytics.bits import bits
 from underlay.analytics.budget import Budget, OutOfBudget
-from underlay.analytics.layer_reliability.ordering import event_order, set_bits
+from underlay.analytics.layer_reliability.ordering import event_order
 from underlay.analytics.layer_reliability.system import System
 
 MOST_SLOTS = 16
@@ -100,9 +101,9 @@ class Schedule:
     def _steps(self, order: Sequence[int]) -> list[Step]:
         turn = {event: place for place, event in enumerate(order)}
         terms_at, links_at, leaving_at = defaultdict(list), defaultdict(list), defaultdict(list)
-        last = {term: max(map(turn.__getitem__, set_bits(term))) for term in self._dooms}
+        last = {term: max(map(turn.__getitem__, bits(term))) for term in self._dooms}
         for term in self._dooms:
-            for event in set_bits(term):
+            for event in bits(term):
                 terms_at[event].append(term)
         done: dict[int, int] = defaultdict(int)
         for link, terms in self._links.items():

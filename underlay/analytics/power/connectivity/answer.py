@@ -73,11 +73,11 @@ def supply_connectivity(
     if method == "search":
         found = smallest_cut(topology, needs, pair, budget)
     elif method == "program":
-        from underlay.analytics.power.connectivity.programs import cut_by_program
+        from underlay.analytics.power.connectivity.published.programs import cut_by_program
 
         found = cut_by_program(topology, needs, pair, budget)
     else:
-        from underlay.analytics.power.connectivity.contraction import cut_by_contraction
+        from underlay.analytics.power.connectivity.published.contraction import cut_by_contraction
 
         found, factor = cut_by_contraction(topology, needs, pair, budget)
     bound = min(found.lower_bound, needs.complete_below if found.cut else needs.doubt.sizes[1])

@@ -8,54 +8,11 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
+from underlay.analytics.layer_reliability.adaptive import PILOT_TRIALS, sample_round
 from underlay.analytics.layer_reliability.strata import Strata, Stratum
 from underlay.analytics.layer_reliability.subsets import run_union_batch
 
-PILOT_TRIALS = 2048
 UNION_EPSILON = 0.1
-MOST_COUNTED_FIRST = 1 << 21
-WORTH_COUNTING = 8
-"""A stratum is counted rather than sampled when that costs at most this many times more."""
-
-
-def adaptive(strata: Strata, epsilon: float) -> bool:
-    """Sample each coefficient in growing rounds until its interval is within epsilon, or count it once that is cheap.
-
-    The samples themselves say when to stop, so no lower bound on the share of cuts has to be guessed beforehand.
-    """
-    _count_lowest(strata)
-    trials = PILOT_TRIALS
-    while True:
-        _round(strata, trials, epsilon)
-        strata.tighten()
-        settled = all(_within(stratum, epsilon) for stratum in strata)
-        if settled or strata.budget.expired():
-            return settled
-        trials *= 2
-
-
-def _count_lowest(strata: Strata) -> None:
-    """The terms that decide F(p) for small p are those whose cuts are too rare to sample."""
-    for stratum in strata:
-        rare = all(fewer.proven and 100 * fewer.low < fewer.size for fewer in strata.below(stratum))
-        if rare and not stratum.proven and stratum.size <= MOST_COUNTED_FIRST:
-            strata.count(stratum)
-
-
-def _round(strata: Strata, trials: int, epsilon: float, *, keep_cuts: bool = False) -> None:
-    for stratum in strata:
-        if strata.budget.expired():
-            return
-        strata.inherit(stratum)
-        if not stratum.proven and stratum.size <= WORTH_COUNTING * trials:
-            strata.count(stratum, keep_cuts=keep_cuts)
-        elif not _within(stratum, epsilon):
-            strata.sample(stratum, trials)
-
-
-def _within(stratum: Stratum, epsilon: float) -> bool:
-    estimate, error = stratum.estimate, Fraction(epsilon)
-    return estimate - stratum.low <= error * stratum.low and stratum.high - estimate <= error * stratum.high
 
 
 def mixed(bound: Callable[[Strata, Stratum], int]) -> Callable[[Strata, float], bool]:
@@ -64,7 +21,7 @@ def mixed(bound: Callable[[Strata, Stratum], int]) -> Callable[[Strata, float], 
     def method(strata: Strata, epsilon: float) -> bool:
         keep_cuts = bound is importance_bound
         # A quick look at every stratum first, so that a run that is cut short still bounds them all.
-        _round(strata, PILOT_TRIALS, epsilon, keep_cuts=keep_cuts)
+        sample_round(strata, PILOT_TRIALS, epsilon, keep_cuts=keep_cuts)
         for stratum in strata:
             strata.inherit(stratum)
             if stratum.proven:
@@ -115,7 +72,7 @@ def importance_bound(strata: Strata, stratum: Stratum) -> int:
 def absolute(strata: Strata, epsilon: float) -> bool:
     """Section VII: the same number of samples for every coefficient keeps F(p) within epsilon, absolutely."""
     trials = _theorem_trials(epsilon, strata.delta)
-    _round(strata, min(trials, PILOT_TRIALS), epsilon)
+    sample_round(strata, min(trials, PILOT_TRIALS), epsilon)
     for stratum in strata:
         strata.inherit(stratum)
         if not stratum.proven and stratum.size <= trials:
@@ -125,8 +82,7 @@ def absolute(strata: Strata, epsilon: float) -> bool:
     return all(stratum.proven or stratum.trials >= trials for stratum in strata)
 
 
-SAMPLED_METHODS: dict[str, Callable[[Strata, float], bool]] = {
-    "adaptive": adaptive,
+PUBLISHED_METHODS: dict[str, Callable[[Strata, float], bool]] = {
     "mixed": mixed(one_cut_bound),
     "mixed-kruskal-katona": mixed(shadow_bound),
     "mixed-importance": mixed(importance_bound),

@@ -5,8 +5,8 @@ import math
 from ortools.sat.python import cp_model
 
 from underlay.analytics.budget import Budget
-from underlay.analytics.power.connectivity.colored import UNFED, colored_graph, vertex_colors
 from underlay.analytics.power.connectivity.dependence import Dependence
+from underlay.analytics.power.connectivity.published.colored import UNFED, colored_graph, vertex_colors
 from underlay.analytics.power.connectivity.search import Bounded, Cut
 from underlay.analytics.power.connectivity.topology import Pair, Topology
 from underlay.analytics.solver import solve

@@ -8,8 +8,8 @@ import networkx as nx
 from ortools.graph.python.max_flow import SimpleMaxFlow
 
 from underlay.analytics.budget import Budget
-from underlay.analytics.power.connectivity.colored import UNFED, colored_graph, vertex_colors
 from underlay.analytics.power.connectivity.dependence import Dependence
+from underlay.analytics.power.connectivity.published.colored import UNFED, colored_graph, vertex_colors
 from underlay.analytics.power.connectivity.search import Bounded, Cut
 from underlay.analytics.power.connectivity.topology import Pair, Topology
 

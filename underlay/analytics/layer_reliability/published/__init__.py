@@ -1,0 +1,1 @@
+"""Methods from the papers, kept to compare with. The default path does not use them."""
