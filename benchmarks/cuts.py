@@ -5,6 +5,7 @@ import time
 from dataclasses import replace
 from math import comb
 from statistics import mean
+from typing import Any
 
 import networkx as nx
 
@@ -85,9 +86,9 @@ def cuts() -> None:
     figure("cut on a 500-node plant", measured, "exact", exact == len(rows))
 
 
-def merit(scored: Scored | None) -> tuple[float, ...]:
+def merit(scored: Scored | None) -> tuple[Any, ...]:
     """Lower is better; a method that found nothing is last."""
-    return scored.rank[:4] if scored else (float("inf"),)
+    return scored.rank.merit if scored else ((float("inf"),),)
 
 
 def method_row(name: str, results: list[Scored | None], plans: list[LightpathPlan]) -> tuple[object, ...]:
@@ -97,7 +98,7 @@ def method_row(name: str, results: list[Scored | None], plans: list[LightpathPla
         name,
         len(found),
         mean(result.cuts.size or 0 for result in found) * 1.0,
-        sum(ours[:3] < theirs[:3] for ours, theirs in pairs),
+        sum(ours[:2] < theirs[:2] for ours, theirs in pairs),
         sum(ours < theirs for ours, theirs in pairs),
         sum(ours > theirs for ours, theirs in pairs),
     )
@@ -117,7 +118,7 @@ def plans() -> None:
     worse, better = sum(ours > best for ours, best in rivals), sum(ours < best for ours, best in rivals)
     measured = (
         f"worse on {worse}, better on {better} of {OVERLAYS} "
-        f"(a larger cut on {sum(ours[:3] < best[:3] for ours, best in rivals)}); "
+        f"(a larger cut on {sum(ours[:2] < best[:2] for ours, best in rivals)}); "
         f"at the upper bound on {sum(plan.after.cuts.size == plan.ceiling.size for plan in made)}"
     )
     figure("default against the best of the paper's three", measured, "never worse", worse == 0)

@@ -160,10 +160,11 @@ class Questions:
             revision: Refuse to store anything unless the network is still at this revision.
             run: With --apply, store the plan that this earlier run showed instead of planning again.
         """
-    def plan_lightpaths(self, *, method: str = 'reroute', unrouted: bool = False, max_changes: int | None = None, max_km: float | None = None, max_per_fiber: int | None = None, over: str | None = None, apply: bool = False, revision: int | None = None, run: str | None = None, **options: Unpack[SharedOptions]) -> Answer[LightpathPlan | AppliedPlan]:
+    def plan_lightpaths(self, *, method: str = 'reroute', unrouted: bool = False, max_changes: int | None = None, max_km: float | None = None, max_per_fiber: int | None = None, over: str | None = None, allow_weakening: bool = False, apply: bool = False, revision: int | None = None, run: str | None = None, **options: Unpack[SharedOptions]) -> Answer[LightpathPlan | AppliedPlan]:
         """Reroute lightpaths so that their layer is harder to split.
 
         It looks for the routes over the layer below that make the minimum cut largest, and then such cuts fewest.
+        By default it makes no change that weakens a protected service or a declared pair.
 
         It writes back a run with the proposed routes. The inventory changes only with --apply.
 
@@ -175,15 +176,18 @@ class Questions:
             max_km: Allow no route longer than this.
             max_per_fiber: Allow at most this many lightpaths on one fiber.
             over: Route over this layer. The default is the one that the lightpaths ride most today.
+            allow_weakening: Allow changes after which a protected service or a declared pair shares a new risk.
+                They are named.
             apply: Store the proposal. Either all of it is stored or none.
             revision: Refuse to store anything unless the network is still at this revision.
             run: With --apply, store the plan that this earlier run showed instead of planning again.
         """
-    def plan_supplies(self, a: str | None = None, z: str | None = None, *, add: int | None = None, feeds: int | None = None, max_km: float | None = None, max_consumers: int | None = None, two_way: bool = False, method: Literal['search', 'paths', 'dominating', 'grouped', 'random'] = 'search', apply: bool = False, revision: int | None = None, **options: Unpack[SharedOptions]) -> Answer[SuppliesPlan]:
+    def plan_supplies(self, a: str | None = None, z: str | None = None, *, add: int | None = None, feeds: int | None = None, max_km: float | None = None, max_consumers: int | None = None, two_way: bool = False, method: Literal['search', 'paths', 'dominating', 'grouped', 'random'] = 'search', allow_weakening: bool = False, apply: bool = False, revision: int | None = None, **options: Unpack[SharedOptions]) -> Answer[SuppliesPlan]:
         """Choose power feeds so that a layer is harder to split.
 
         It chooses which supplies feed which nodes, so that as many supplies as possible must fail before the layer
-        splits or, with two nodes, before no route is left between them.
+        splits or, with two nodes, before no route is left between them. By default it avoids feeds that weaken a
+        protected service or a declared pair.
 
         It writes back a run with the figures before and after. The inventory changes only with --apply.
 
@@ -197,6 +201,8 @@ class Questions:
             two_way: Let the grid's buses also depend on the nodes that they feed, and plan for both networks.
             method: The default, search, starts from today's feeds and from the other methods, and improves on them.
                 The others are published methods and a random baseline, to compare with.
+            allow_weakening: Allow changes after which a protected service or a declared pair shares a new risk.
+                They are named.
             apply: Store the proposal. Either all of it is stored or none.
             revision: Refuse to store anything unless the network is still at this revision.
         """

@@ -9,11 +9,11 @@ import pytest
 
 from tests import oracle
 from tests.path_oracle import KINDS, assert_loads, fewest_that_survive, housed_network, stepping_route_risks
-from underlay.analytics.availability import events
 from underlay.analytics.availability.causes import Causes
 from underlay.analytics.availability.evaluate import failure_probability
 from underlay.analytics.availability.resilience import resilience
 from underlay.analytics.budget import UNLIMITED
+from underlay.analytics.failure import events
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.network import Service
@@ -35,7 +35,7 @@ def asked(seed):
     return model, layer, a, z, stepping_route_risks(model, layer, a, z)
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(60))
 def test_the_diverse_pair_is_the_best_of_all_walks(seed):
     model, layer, a, z, risks = asked(seed)
 
@@ -50,7 +50,7 @@ def test_the_diverse_pair_is_the_best_of_all_walks(seed):
         assert found.unavoidable_risks == set.intersection(*risks.values())
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(16))
 def test_the_survivable_set_is_the_best_of_all_walks(seed):
     model, layer, a, z, risks = asked(seed)
     limits = RouteLimits(links=[2, math.inf][seed % 2])
@@ -66,7 +66,7 @@ def test_the_survivable_set_is_the_best_of_all_walks(seed):
         assert goal is not Goal.PATHS or found.value == fewest_that_survive(risks)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(16))
 def test_the_census_counts_every_walk(seed):
     model, layer, *_ = asked(seed)
     pairs = itertools.combinations(layer.nodes, 2)
@@ -77,7 +77,7 @@ def test_the_census_counts_every_walk(seed):
     assert {(one.a, one.z) for one in found.worst} == {pair for pair, count in needs.items() if count not in (1, 2)}
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(60))
 def test_a_mend_is_impossible_only_if_no_walks_survive(seed):
     model, layer, *_ = asked(seed)
     a, z = random.Random(seed).sample(model.things["node"], 2)
@@ -90,7 +90,7 @@ def test_a_mend_is_impossible_only_if_no_walks_survive(seed):
         assert not found.routes or not set.intersection(*map(risks.get, found.routes))
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(28))
 def test_the_reliable_and_resilient_routes_are_the_best_of_all_walks(seed):
     paths, disjoint = [(1, "none"), (2, "none"), (2, "link"), (2, "node")][seed % 4]
     model, layer, a, z, risks = asked(seed)

@@ -61,14 +61,17 @@ class PairRisks:
         self.whole, self.model, self.km = whole, whole.model, whole.km
         self.ends = a, z
         self.layer, self.a, self.z = whole.places.between(a, z)
-        self._held, self.end_risks = self.model.held_up(a, z), whole.risks[a] | whole.risks[z]
+        self._between = whole.exposure.between(a, z)
+        self.end_risks = self._between.end_risks
         self.links = Memo(self._links_taken)
 
     def _links_taken(self, risk: int) -> frozenset[int]:
-        return self.whole.links_taken(risk, self._held) if risk in self.end_risks else self.whole.links[risk]
+        return self.whole.links_taken(risk, self._between.held) if risk in self.end_risks else self.whole.links[risk]
 
     def risks(self, route: Iterable[int]) -> frozenset[int]:
         route = tuple(route)
+        if self._between.may_worsen:
+            return self._between.route_risks(route)
         risks = NOTHING.union(*map(self.whole.risks.__getitem__, route))
         spared = [risk for risk in self.end_risks & risks if self.links[risk].isdisjoint(route)]
         return risks.difference(spared) if spared else risks

@@ -6,7 +6,7 @@ that house them. So a search can take a site and all that it houses for one node
 
 from collections import defaultdict
 from collections.abc import Container, Iterable
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import NOTHING, FailureModel, Path
@@ -56,6 +56,25 @@ class Places:
         if missing := [end for end in (start, goal) if end not in layer.neighbours]:
             layer = Layer(layer.name, (*layer.nodes, *missing), layer.ends)
         return layer, start, goal
+
+
+def nodes_along(model: FailureModel, a: int, z: int, route: Path) -> list[int]:
+    """The nodes that a route passes from `a` to `z`, with both sides of each step."""
+    nodes = [a]
+    for link in route:
+        # The nearer end is the one that has more sites in common with where we are.
+        near, far = sorted(
+            model.ends[link], key=lambda end: (end != nodes[-1], -len(common_sites(model, end, nodes[-1])))
+        )
+        nodes += [far] if near == nodes[-1] else [near, far]
+    return nodes if nodes[-1] == z else [*nodes, z]
+
+
+def cross_connects(model: FailureModel, a: int, z: int, route: Path) -> set[int]:
+    """The sites in which a route steps between two things of which neither houses the other."""
+    linked = {frozenset(model.ends[link]) for link in route}
+    steps = [two for two in pairwise(nodes_along(model, a, z, route)) if frozenset(two) not in linked]
+    return {outermost(model, step[0]) for step in steps if common_sites(model, *step).isdisjoint(step)}
 
 
 def with_steps(layer: Layer, sites: Iterable[list[int]]) -> Layer:

@@ -12,14 +12,13 @@ from underlay.inventory.output import say, table
 from underlay.inventory.parameters import About
 from underlay.inventory.questions.common.parameters import Apply, MaxKm, Revision, StoredRun
 from underlay.inventory.questions.common.proposals import require_apply, say_how_to_store
-from underlay.loaders.wording import listed
+from underlay.inventory.questions.common.weakening import AllowWeakening, warn, warn_of_weakening
 
 if TYPE_CHECKING:
     from underlay.analytics.planning.lightpaths.score import Scored
     from underlay.analytics.planning.lightpaths.setting import Setting
     from underlay.inventory.jobs.job import Job
 
-NAMES_IN_A_WARNING = 10
 _METHODS = (
     "The default, reroute, improves the routing by local search. The methods shortest, survive, mcf-mincut and mcf-lf "
     "are there to compare with."
@@ -62,6 +61,7 @@ class LightpathPlan:
     certain_below_p: float | None
     starts: Mapping[str, RoutingFigures | None]
     services_weakened: tuple[str, ...]
+    pairs_weakened: tuple[tuple[str, ...], ...]
     applied: bool = False
 
 
@@ -102,23 +102,24 @@ def plan_lightpaths(
     over: Annotated[
         str | None, About("Route over this layer. The default is the one that the lightpaths ride most today.", "LAYER")
     ] = None,
+    allow_weakening: AllowWeakening = False,
     apply: Apply = False,
     revision: Revision = None,
     run: StoredRun = None,
 ) -> Answer[LightpathPlan | AppliedPlan]:
     """Reroute lightpaths so that their layer is harder to split.
 
-    It looks for the routes over the layer below that make the minimum cut largest, and then such cuts fewest.
+    It looks for the routes over the layer below that make the minimum cut largest, and then such cuts fewest. By
+    default it makes no change that weakens a protected service or a declared pair.
     """
     from underlay.analytics.planning.lightpaths import plan as planning
-    from underlay.analytics.planning.lightpaths.services import weakened_services
     from underlay.analytics.planning.lightpaths.setting import Limits
     from underlay.inventory.store.results import ProposedRoute
 
     if run is not None:
         require_apply(apply)
         return _apply_earlier(job, run, revision)
-    limits = Limits(unrouted, max_changes, max_km, max_per_fiber)
+    limits = Limits(unrouted, max_changes, max_km, max_per_fiber, allow_weakening)
     job.require_revision(revision)
     model = job.model
     plan = planning.plan_lightpaths(model, job.layer, job.budget, limits, method, over)
@@ -136,9 +137,10 @@ def plan_lightpaths(
         upper_bound=plan.ceiling.size,
         certain_below_p=plan.certain_below,
         starts={name: _figures(plan.setting, got) if got else None for name, got in plan.starts.items()},
-        services_weakened=tuple(weakened_services(model, moved)),
+        services_weakened=plan.victims.services,
+        pairs_weakened=plan.victims.pairs,
     )
-    if plan.before.rank[:4] < plan.after.rank[:4] and plan.after.cuts.complete:
+    if plan.worse_than_before:
         job.notes.append(f"The present routing is better than that of {method}.")
     proposed = [ProposedRoute(route, {"lightpath": name, "layer": result.layer}) for name, route in routes.items()]
     run = job.record(_summary(result), routes=proposed)
@@ -181,7 +183,7 @@ def _figures(setting: Setting, scored: Scored) -> RoutingFigures:
     return RoutingFigures(
         cut_size=scored.cuts.size,
         cut_count=scored.cuts.count,
-        exact=scored.cuts.complete,
+        exact=setting.proves(scored.cuts),
         length_km=scored.costs[-1],
         unknown_links=tuple(sorted(model.id(link) for link, route in routing.items() if not setting.is_known(route))),
         over_limits=model.names(setting.excess(routing)),
@@ -212,14 +214,14 @@ def _show_plan(result: LightpathPlan) -> None:
     )
     _show_changes(result.changes)
     if result.exact:
-        say("No routing is better.")
+        say(f"No routing is better over {result.over}.")
     elif result.upper_bound is not None:
-        say(f"No routing has a minimum cut above {result.upper_bound}.")
+        say(f"No routing over {result.over} has a minimum cut above {result.upper_bound}.")
     if result.certain_below_p is not None:
         say(f"A split is surely less likely if every risk has one probability p below {result.certain_below_p:.3g}.")
-    _warn("Still of unknown risk, and left out of the cuts", result.after.unknown_links)
-    _warn("Still over a limit", result.after.over_limits)
-    _warn("Protected services that gain a fatal risk", result.services_weakened)
+    warn("Still of unknown risk, and left out of the cuts", result.after.unknown_links)
+    warn("Still over a limit", result.after.over_limits)
+    warn_of_weakening(result.services_weakened, result.pairs_weakened)
 
 
 def _row(name: str, figures: RoutingFigures) -> list[object]:
@@ -237,8 +239,3 @@ def _show_changes(changes: tuple[RouteChange, ...]) -> None:
         return
     rows = [[row.lightpath, "|".join(row.before) or None, "|".join(row.after), row.length_km] for row in changes]
     table(["lightpath", "route before", "route after", "km"], rows)
-
-
-def _warn(what: str, names: tuple[str, ...]) -> None:
-    if names:
-        say(f"{what}: {listed(names, NAMES_IN_A_WARNING)}.")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from underlay.inventory.answer import Answer, picked
@@ -12,11 +12,11 @@ from underlay.inventory.parameters import About
 from underlay.inventory.questions.common.parameters import Apply, MaxFeedKm, OptionalEnd, Revision
 from underlay.inventory.questions.common.proposals import say_outcome
 from underlay.inventory.questions.common.supplies import count_only, size_words, subject_words, unfed_notes
+from underlay.inventory.questions.common.weakening import AllowWeakening, warn_of_weakening
 from underlay.loaders.wording import listed
 
 if TYPE_CHECKING:
     from underlay.analytics.planning.supplies.plan import FeedChange, Outcome, Strength
-    from underlay.analytics.power.connectivity.topology import Pair
     from underlay.inventory.jobs.job import Job
 
 _METHODS = (
@@ -38,6 +38,8 @@ class SuppliesPlan:
     """No plan within the limits does better, on either side."""
     supply_network: Outcome | None
     changes: tuple[FeedChange, ...]
+    services_weakened: tuple[str, ...]
+    pairs_weakened: tuple[tuple[str, ...], ...]
     applied: bool
 
 
@@ -55,6 +57,7 @@ def _show(result: SuppliesPlan, answer: Answer[SuppliesPlan]) -> None:
         ],
     )
     say("No plan within these limits does better." if result.exact else "A better plan is not ruled out.")
+    warn_of_weakening(result.services_weakened, result.pairs_weakened)
     say_outcome(answer, proposes=bool(result.changes), applied=result.applied)
 
 
@@ -85,37 +88,32 @@ def plan_supplies(
         bool, About("Let the grid's buses also depend on the nodes that they feed, and plan for both networks.")
     ] = False,
     method: Annotated[Literal["search", "paths", "dominating", "grouped", "random"], About(_METHODS)] = "search",
+    allow_weakening: AllowWeakening = False,
     apply: Apply = False,
     revision: Revision = None,
 ) -> Answer[SuppliesPlan]:
     """Choose power feeds so that a layer is harder to split.
 
     It chooses which supplies feed which nodes, so that as many supplies as possible must fail before the layer splits
-    or, with two nodes, before no route is left between them.
+    or, with two nodes, before no route is left between them. By default it avoids feeds that weaken a protected service
+    or a declared pair.
     """
-    from underlay.analytics.planning.supplies.plan import plan_supplies as plan
+    from underlay.analytics.planning.supplies.plan import plan_layer_supplies
     from underlay.analytics.planning.supplies.problem import Limits
-    from underlay.analytics.power.connectivity.topology import layer_topology
     from underlay.inventory.jobs.edits import apply_edits
 
     count_only(job, "supply")
-    limits = Limits(feeds, add, max_km, max_consumers, two_way)
+    limits = Limits(feeds, add, max_km, max_consumers, two_way, allow_weakening)
     job.require_revision(revision)
     model = job.model
     pair = job.optional_pair(a, z)
-    all_known = model.unknown_links.isdisjoint(job.layer.ends)
-    budget = job.budget if all_known else job.budget.share(0.8)
-    planned = plan(model, layer_topology(model, job.layer), pair, limits, method, budget)
+    planned = plan_layer_supplies(model, job.layer, pair, limits, method, job.budget)
     if limits.feeds is None or limits.add is not None:
         job.notes += unfed_notes(job)
     if planned.short_of_feeds:
-        cause = "The limits, or the lack of time," if budget.expired() else "The limits"
+        cause = "The limits, or the lack of time," if job.budget.expired() else "The limits"
         job.notes.append(f"{cause} leave {listed(planned.short_of_feeds)} with fewer feeds than asked for.")
-    outcome, other = planned.layer, planned.supply_network
-    if not all_known:
-        before = _allowing_for_unknown_links(job, pair, outcome.before, ())
-        after = _allowing_for_unknown_links(job, pair, outcome.after, planned.changes)
-        outcome = replace(outcome, before=before, after=after, exact=False)
+    outcome = planned.layer
     result = SuppliesPlan(
         a=model.id(pair[0]) if pair else None,
         z=model.id(pair[1]) if pair else None,
@@ -124,9 +122,11 @@ def plan_supplies(
         before=outcome.before,
         after=outcome.after,
         upper_bound=outcome.upper_bound,
-        exact=outcome.exact and (other is None or other.exact),
-        supply_network=other,
+        exact=planned.exact,
+        supply_network=planned.supply_network,
         changes=planned.changes,
+        services_weakened=planned.victims.services,
+        pairs_weakened=planned.victims.pairs,
         applied=apply and bool(planned.changes),
     )
     summary = picked(result, "a", "z", "layer", "upper_bound", "exact")
@@ -137,16 +137,3 @@ def plan_supplies(
         removed = [(c.supplier, c.consumer) for c in result.changes if c.action == "remove"]
         apply_edits(job, {"supplies": added}, {"supplies": removed}, revision=revision)
     return job.answer(result, run)
-
-
-def _allowing_for_unknown_links(
-    job: Job, pair: Pair | None, strength: Strength, changes: tuple[FeedChange, ...]
-) -> Strength:
-    """The planner sees only the known risks of an unrouted lightpath, which any supply might take down."""
-    from underlay.analytics.network import Supply
-    from underlay.analytics.power.connectivity.answer import layer_connectivity
-
-    feeds = set(job.network.supplies).symmetric_difference(Supply(c.supplier, c.consumer) for c in changes)
-    model = job.compile(replace(job.network, supplies=tuple(sorted(feeds))))
-    bound = layer_connectivity(model, model.layer(job.layer.name), pair, budget=job.budget.share(0.5)).lower_bound
-    return replace(strength, lower_bound=bound, exact=bound == strength.cut_size)

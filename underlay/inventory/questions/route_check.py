@@ -18,7 +18,6 @@ from underlay.inventory.questions.common.odds import (
     odds_fields,
     odds_summary,
     show_odds,
-    smallest_cuts,
 )
 from underlay.inventory.questions.common.parameters import Confidence, End, Epsilon, Events, SaveAs
 from underlay.inventory.questions.common.routes import finish_routes, route_fields
@@ -66,9 +65,9 @@ def route_check(
     It lists the SRLGs and other risks that the routes share, and gives the probability that all of them are down at
     once. Failures of the two ends themselves are not counted, since no route could avoid them.
     """
-    from underlay.analytics.availability.causes import Causes
-    from underlay.analytics.availability.evaluate import failure_probability
     from underlay.analytics.availability.sampling import Accuracy
+    from underlay.analytics.routing.reliable.odds import route_odds
+    from underlay.analytics.routing.scope import Scope
 
     if not 0 < confidence < 1:
         raise BadArgument(f"--confidence must be between 0 and 1, not {confidence:g}")
@@ -83,16 +82,9 @@ def route_check(
     start, end = _end_of(job.model, start, [r[0] for r in paths]), _end_of(job.model, end, [r[-1] for r in paths])
     if job.options.layer is None:
         job.layer = job.model.layer(_layer_of(job.model, paths[0][0]))
-    causes = Causes(job.model, chances, job.model.held_up(start, end))
-    cuts = smallest_cuts(job, start, end, paths)
-    probability = failure_probability(causes, paths, job.budget, method, accuracy)
-    fields = route_fields(job, start, end, paths)
-    result = CheckedRoutes(
-        **fields,
-        **odds_fields(job, start, end, paths, chances, probability, cuts),
-        exact=probability.exact and cuts.exact and not fields["unknown_links"],
-        method=method,
-    )
+    scope = Scope(job.exposure, job.layer, start, end)
+    odds = route_odds(scope, paths, chances, job.budget, method=method, accuracy=accuracy)
+    result = CheckedRoutes(**route_fields(job, scope, paths), **odds_fields(job, odds), exact=odds.exact, method=method)
     return finish_routes(job, result, paths, odds_summary(result, result.exact), save_as=save_as, probabilities=True)
 
 
@@ -128,6 +120,7 @@ def _link(job: Job, word: str) -> str:
 
 
 def _links(model: FailureModel) -> Links:
+    from underlay.analytics.routing.sites import outermost
     from underlay.loaders.checks.rows import Rows
     from underlay.loaders.checks.walks import Links
     from underlay.loaders.schema import TABLE_OF_KIND
@@ -137,8 +130,8 @@ def _links(model: FailureModel) -> Links:
         listed = getattr(model.network, table.name)
         return Rows(table, len(listed), {column: [getattr(row, column) for row in listed] for column in columns})
 
-    outermost = {model.id(node): model.id([node, *model.sites_of(node)][-1]) for node in model.things["node"]}
-    return Links(rows("fiber", "id", "a", "z"), rows("lightpath", "id", "a", "z", "layer"), outermost)
+    site_of = {model.id(node): model.id(outermost(model, node)) for node in model.things["node"]}
+    return Links(rows("fiber", "id", "a", "z"), rows("lightpath", "id", "a", "z", "layer"), site_of)
 
 
 def _layer_of(model: FailureModel, link: int) -> str:

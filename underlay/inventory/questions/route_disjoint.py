@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from underlay.inventory.answer import Answer
@@ -12,15 +12,13 @@ from underlay.inventory.questions.common.parameters import End, SaveAs
 from underlay.inventory.questions.common.routes import (
     Routes,
     finish_routes,
-    leaves_links_out,
     route_fields,
-    route_question,
+    route_scope,
     show_routes,
 )
 from underlay.loaders.wording import counted
 
 if TYPE_CHECKING:
-    from underlay.analytics.routing.diverse.pair import DiversePair
     from underlay.inventory.jobs.job import Job
 
 
@@ -37,7 +35,7 @@ class PairBound:
 class DisjointRoutes(Routes):
     shared_risks: tuple[str, ...]
     shared_count: int | None
-    """None with no routes, and where none is known but the routes use links of unknown risk."""
+    """None with no routes, and where none is known but a link of unknown risk or a doubt could hide one."""
     unavoidable_risks: tuple[str, ...]
     """Those of the shared risks that take every route."""
     shared_links: tuple[str, ...]
@@ -52,7 +50,7 @@ def _show(result: DisjointRoutes) -> None:
         say(f"There is no route from {result.a} to {result.z} in layer {result.layer}.")
         return
     show_routes(result)
-    known = " known" if result.unknown_links else ""
+    known = "" if result.all_known else " known"
     shared = counted(len(result.shared_risks), "risk") if result.shared_risks else f"no{known} risk"
     say(f"The routes share {shared}; {cell(result.length_km)} km in all{' (exact)' if result.exact else ''}.")
     if result.unavoidable_risks:
@@ -61,7 +59,7 @@ def _show(result: DisjointRoutes) -> None:
         say(f"On both of these: {cell(others)}")
     if result.shared_links:
         say(f"Shared links: {cell(result.shared_links)}")
-    if not result.exact and not result.unknown_links:
+    if not result.exact and result.all_known:
         least = f"{counted(bound.shared_count, 'risk')}, {counted(bound.shared_link_count, 'link')}"
         say(f"Not proven best. No pair does better than {least} and {cell(bound.length_km)} km.")
     elif result.exact and others and not result.unavoidable_risks:
@@ -80,16 +78,13 @@ def route_disjoint(job: Job, a: End, z: End, *, save_as: SaveAs = None) -> Answe
     The routes share no SRLG, fiber, node or power supply if such a pair exists, and otherwise as few as possible.
     Among equally diverse pairs it takes the one with the fewest shared links, and then the shortest.
     """
-    from underlay.analytics.routing.diverse.pair import diverse_pair
+    from underlay.analytics.routing.diverse.pair import diverse_pair_in
 
-    layer, start, end = route_question(job, a, z)
-    model, pair = job.model, diverse_pair(job.exposure, layer, start, end, job.budget)
-    if not pair.exact:
-        job.notes.append("The time limit was reached; this is the best that was known by then.")
-    if pair.shared_risks and leaves_links_out(job, layer):
-        pair = _allowing_for_unknown_links(job, pair, start, end)
-    fields = route_fields(job, start, end, pair.routes)
-    countable = pair.routes and (pair.shared_risks or not fields["unknown_links"])
+    scope = route_scope(job, a, z)
+    model, pair = job.model, diverse_pair_in(scope, job.budget)
+    job.notes += pair.notes
+    fields = route_fields(job, scope, pair.routes)
+    countable = pair.routes and (pair.shared_risks or scope.knows(pair.routes))
     result = DisjointRoutes(
         **fields,
         shared_risks=model.names(pair.shared_risks),
@@ -97,20 +92,8 @@ def route_disjoint(job: Job, a: End, z: End, *, save_as: SaveAs = None) -> Answe
         unavoidable_risks=model.names(pair.unavoidable_risks),
         shared_links=tuple(sorted(map(model.id, pair.shared_links))),
         length_km=pair.length_km if pair.routes else None,
-        exact=pair.exact and not fields["unknown_links"],
+        exact=pair.exact,
         lower_bound=PairBound(*pair.floor) if pair.routes else None,
     )
     summary = {"shared_risks": list(result.shared_risks), "length_km": result.length_km, "exact": result.exact}
     return finish_routes(job, result, pair.routes, summary, save_as=save_as)
-
-
-def _allowing_for_unknown_links(job: Job, pair: DiversePair, a: int, z: int) -> DiversePair:
-    """Sharing is proven necessary only if it remains where those links have no risks beyond the known ones."""
-    from underlay.analytics.routing.diverse.pair import diverse_pair
-
-    at_best = diverse_pair(job.exposure, job.layer, a, z, job.budget)
-    fewest_shared, _, _ = at_best.floor
-    if fewest_shared == len(pair.shared_risks) and at_best.unavoidable_risks == pair.unavoidable_risks:
-        return pair
-    job.notes.append("Routes over the links that were left out might avoid some of the shared risks.")
-    return replace(pair, exact=False, floor=at_best.floor, unavoidable_risks=at_best.unavoidable_risks)

@@ -12,14 +12,12 @@ from underlay.inventory.parameters import About
 from underlay.inventory.questions.common.odds import (
     Odds,
     chosen_events,
-    knows_all_links,
     odds_fields,
     odds_summary,
     show_odds,
-    smallest_cuts,
 )
 from underlay.inventory.questions.common.parameters import Disjoint, End, Events, Paths, SaveAs
-from underlay.inventory.questions.common.routes import finish_routes, route_fields, route_question
+from underlay.inventory.questions.common.routes import finish_routes, route_fields, route_scope
 
 if TYPE_CHECKING:
     from underlay.inventory.jobs.job import Job
@@ -68,17 +66,19 @@ def route_reliable(
     A pair fails when both of its routes are down, so the SRLGs that they share weigh most. Failures of the two ends
     themselves are not counted.
     """
+    from underlay.analytics.routing.reliable.odds import route_odds
     from underlay.analytics.routing.reliable.optimise import most_reliable
     from underlay.analytics.routing.reliable.question import Question
 
     chances = chosen_events(job, events)
-    search = Question(job.model, *route_question(job, a, z), paths, disjoint)
-    found = most_reliable(search, chances, job.budget, method)
+    scope = route_scope(job, a, z)
+    found = most_reliable(
+        Question(job.model, scope.layer, scope.a, scope.z, paths, disjoint), chances, job.budget, method
+    )
     job.notes += found.notes
-    asked = (job, search.a, search.z, found.routes)
-    fields = route_fields(*asked)
-    if found.probability:
-        fields |= odds_fields(*asked, chances, found.probability, smallest_cuts(*asked))
-    exact = found.exact and knows_all_links(job, search, fields)
+    fields = route_fields(job, scope, found.routes)
+    if found.routes:
+        fields |= odds_fields(job, route_odds(scope, found.routes, chances, job.budget, probability=found.probability))
+    exact = found.exact and scope.proves(found.routes)
     result = ReliableRoutes(**fields, lower_bound=found.lower_bound, exact=exact, method=method)
     return finish_routes(job, result, found.routes, odds_summary(result, exact), save_as=save_as, probabilities=True)

@@ -9,9 +9,9 @@ from underlay.inventory.answer import Answer
 from underlay.inventory.declaration import question
 from underlay.inventory.output import say
 from underlay.inventory.parameters import About
-from underlay.inventory.questions.common.odds import Odds, knows_all_links, odds_fields, odds_summary, show_odds
+from underlay.inventory.questions.common.odds import Odds, odds_fields, odds_summary, show_odds
 from underlay.inventory.questions.common.parameters import Disjoint, End, Paths, SaveAs
-from underlay.inventory.questions.common.routes import finish_routes, route_fields, route_question
+from underlay.inventory.questions.common.routes import finish_routes, route_fields, route_scope
 from underlay.loaders.wording import counted
 
 if TYPE_CHECKING:
@@ -61,21 +61,18 @@ def route_resilient(
     It needs no probabilities. It makes the smallest set of failures that takes down the routes as large as possible,
     and then makes such sets as few as possible.
     """
-    from underlay.analytics.availability.causes import Causes
-    from underlay.analytics.availability.evaluate import failure_probability
-    from underlay.analytics.availability.events import independent
+    from underlay.analytics.failure.events import independent
+    from underlay.analytics.routing.reliable.odds import route_odds
     from underlay.analytics.routing.reliable.optimise import most_resilient
     from underlay.analytics.routing.reliable.question import Question
 
-    search = Question(job.model, *route_question(job, a, z), paths, disjoint)
-    found = most_resilient(search, job.budget, method)
+    scope = route_scope(job, a, z)
+    found = most_resilient(Question(job.model, scope.layer, scope.a, scope.z, paths, disjoint), job.budget, method)
     job.notes += found.notes
-    asked = (job, search.a, search.z, found.routes)
-    fields = route_fields(*asked)
-    if found.resilience:
-        chances = independent(job.model)
-        probability = failure_probability(Causes(job.model, chances, search.held), found.routes, job.budget)
-        fields |= odds_fields(*asked, chances, probability, found.resilience)
-    exact = found.exact and knows_all_links(job, search, fields)
+    fields = route_fields(job, scope, found.routes)
+    if found.routes:
+        odds = route_odds(scope, found.routes, independent(job.model), job.budget, cuts=found.resilience)
+        fields |= odds_fields(job, odds)
+    exact = found.exact and scope.proves(found.routes)
     result = ResilientRoutes(**fields, upper_bound=found.largest_cut_size, exact=exact, method=method)
     return finish_routes(job, result, found.routes, odds_summary(result, exact), save_as=save_as, probabilities=True)

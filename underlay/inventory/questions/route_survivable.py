@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from underlay.inventory.answer import Answer
@@ -13,16 +13,13 @@ from underlay.inventory.questions.common.parameters import End, MaxFibers, MaxKm
 from underlay.inventory.questions.common.routes import (
     Routes,
     finish_routes,
-    leaves_links_out,
     route_fields,
     route_limits,
-    route_question,
+    route_scope,
     show_routes,
 )
 
 if TYPE_CHECKING:
-    from underlay.analytics.routing.limits import RouteLimits
-    from underlay.analytics.routing.survivable.survivable import SurvivableSet
     from underlay.inventory.jobs.job import Job
 
 _MEASURES = {"paths": "Routes", "fibers": "Distinct fibers", "cost": "Cost (each route's fibers, summed)"}
@@ -48,7 +45,7 @@ def _show(result: SurvivableRoutes) -> None:
     if result.found:
         show_routes(result)
         quality = "exact" if result.exact else f"at least {result.lower_bound} needed"
-        if not result.unknown_links:
+        if result.all_known:
             say("No single risk takes all of these routes.")
         say(f"{_MEASURES[result.minimize]}: {result.value} ({quality}).")
     elif result.parting_risks:
@@ -91,38 +88,21 @@ def route_survivable(
     routes stays up.
     """
     from underlay.analytics.routing.survivable.choices import Goal, Method
-    from underlay.analytics.routing.survivable.survivable import survivable_set
+    from underlay.analytics.routing.survivable.survivable import survivable_set_in
 
     limits = route_limits(job, max_links, max_fibers, max_km)
-    layer, start, end = route_question(job, a, z)
-    found = survivable_set(
-        job.exposure, layer, start, end, job.budget, goal=Goal(minimize), method=Method(method), limits=limits
-    )
-    if found.exact and not found.routes and leaves_links_out(job, layer):
-        found = _allowing_for_unknown_links(job, found, start, end, limits)
-    if found.out_of_time:
-        job.notes.append("The time limit was reached; this is the best that was known by then.")
-    fields = route_fields(job, start, end, found.routes)
+    scope = route_scope(job, a, z)
+    found = survivable_set_in(scope, job.budget, Goal(minimize), Method(method), limits)
+    job.notes += found.notes
+    fields = route_fields(job, scope, found.routes)
     result = SurvivableRoutes(
         **fields,
         minimize=minimize,
         method=method,
         value=found.value,
         lower_bound=found.lower_bound,
-        exact=found.exact and not fields["unknown_links"],
+        exact=found.exact,
         parting_risks=job.model.names(found.parting_risks),
     )
     summary = {"value": result.value, "parting_risks": list(result.parting_risks), "exact": result.exact}
     return finish_routes(job, result, found.routes, summary, save_as=save_as)
-
-
-def _allowing_for_unknown_links(job: Job, none: SurvivableSet, a: int, z: int, limits: RouteLimits) -> SurvivableSet:
-    """That there is no set is proven only if there is none where those links have no risks beyond the known ones."""
-    from underlay.analytics.routing.survivable.survivable import survivable_set
-
-    any_set_will_do = job.budget.within(0)
-    at_best = survivable_set(job.exposure, job.layer, a, z, any_set_will_do, limits=limits)
-    if at_best.exact and not at_best.routes:
-        return at_best
-    job.notes.append("Routes over the links that were left out might survive.")
-    return replace(none, exact=False)

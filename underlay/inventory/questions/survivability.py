@@ -116,23 +116,16 @@ def survivability(
 
 
 def _result(model: FailureModel, layer: Layer, census: Census) -> Survivability:
-    def share(count: int) -> float:
-        return count / census.pairs if census.pairs else 1.0
-
     others = {"none": census.parted, "unknown": census.unknown, "unsettled": census.unsettled}
-    by_two = census.by_routes.get(1, 0) + census.by_routes.get(2, 0)
-    in_doubt = census.unknown + census.unsettled
-    # Routes are counted over links of known risk; with the others, a pair that needs three might need two.
-    maybe_by_two = sum(census.by_routes.values()) - by_two if model.unknown_links.intersection(layer.ends) else 0
     return Survivability(
         layer=layer.name,
         pairs=census.pairs,
         pairs_by_paths={str(paths): count for paths, count in (*census.by_routes.items(), *others.items()) if count},
-        survivability=share(census.surviving),
-        survivability_bounds=(share(census.surviving), share(census.pairs - census.parted)),
-        disjoint_survivability=share(by_two),
-        disjoint_survivability_bounds=(share(by_two), share(by_two + in_doubt + maybe_by_two)),
-        exact=not (in_doubt or maybe_by_two),
+        survivability=census.survivability[0],
+        survivability_bounds=census.survivability,
+        disjoint_survivability=census.disjoint_survivability[0],
+        disjoint_survivability_bounds=census.disjoint_survivability,
+        exact=census.exact,
         worst_pairs=tuple(
             HardPair(
                 model.id(pair.a),

@@ -8,16 +8,18 @@ import networkx as nx
 import pytest
 
 from tests import oracle
+from tests.path_oracle import assert_loads, housed_network, stepping_routes
 from tests.random_networks import random_network
 from underlay.analytics.budget import Budget
 from underlay.analytics.cuts.minimum import minimum_cut
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.model import RISK_KINDS, FailureModel
-from underlay.analytics.network import Fiber, Lightpath, Network, Node, RiskGroup, RiskMember, Service
+from underlay.analytics.network import Fiber, Lightpath, Network, Node, RiskGroup, RiskMember
+from underlay.analytics.planning.fixes.changes import Move, changed_network
 from underlay.analytics.planning.lightpaths import states
 from underlay.analytics.planning.lightpaths.plan import METHODS, plan_lightpaths
 from underlay.analytics.planning.lightpaths.published import load_factor
-from underlay.analytics.planning.lightpaths.services import rerouted, weakened_services
+from underlay.analytics.planning.lightpaths.score import Faults
 from underlay.analytics.planning.lightpaths.setting import Limits
 
 PAPERS_METHODS = ("survive", "mcf-mincut", "mcf-lf")
@@ -49,6 +51,10 @@ def plan(network, kinds=("fiber",), layer=None, **options):
 
 def figures(scored):
     return scored.cuts.size, scored.cuts.count
+
+
+def rerouted(model, routing):
+    return changed_network(model, itertools.starmap(Move, routing.items()))
 
 
 def after(planned):
@@ -98,7 +104,7 @@ def test_plans_are_valid_and_the_default_is_never_worse(seed, monkeypatch):
         monkeypatch.setattr(states, "MOST_STATES_UP_FRONT", 1)
         monkeypatch.setattr(load_factor, "MOST_NODES_FOR_ALL_CUTS", 0)
     kinds = [("fiber",), ("fiber", "group"), RISK_KINDS][seed % 3]
-    network = random_network(seed, sites=6, fibers=12, routers=4, lightpaths=7)
+    network = replace(random_network(seed, sites=6, fibers=12, routers=4, lightpaths=7), services=())
     planned = plan(network, kinds, budget=Budget(seed=seed))
     for scored in filter(None, [planned.before, planned.after, *planned.starts.values()]):
         changed = rerouted(planned.setting.model, scored.routing)
@@ -112,7 +118,7 @@ def test_plans_are_valid_and_the_default_is_never_worse(seed, monkeypatch):
 @pytest.mark.parametrize("seed", range(6))
 def test_small_plans_match_the_best_of_all_routings(seed):
     kinds = ("fiber", "group") if seed % 2 else RISK_KINDS
-    network = random_network(seed + 20, sites=4, fibers=6, routers=3, lightpaths=4, groups=1)
+    network = random_network(seed + 20, sites=4, fibers=6, routers=3, lightpaths=4, groups=1, services=0)
     choices = [
         [row._replace(route=route) for route in oracle.simple_routes(network, "fiber", f"N{row.a[1]}", f"N{row.z[1]}")]
         for row in network.lightpaths
@@ -154,12 +160,12 @@ def test_only_the_unrouted_move_when_asked():
 
 def test_a_limit_that_is_broken_now_is_mended():
     planned = plan(build("AB AX XB", "AB AB AB"), limits=Limits(max_per_fiber=2))
-    assert (planned.before.faults, planned.after.faults) == ((1, 0), (0, 0))
+    assert (planned.before.faults, planned.after.faults) == (Faults(over_limits=1), Faults())
 
 
 def test_a_lightpath_that_cannot_be_routed_is_never_counted_on():
     planned = plan(build("AB BC XY", "AB BC A?X C?X"))
-    assert (planned.after.faults, figures(planned.after), planned.optimal) == ((0, 2), (1, 2), False)
+    assert (planned.after.faults, figures(planned.after), planned.optimal) == (Faults(unknown_links=2), (1, 2), False)
 
 
 def test_survive_says_when_nothing_survives():
@@ -203,7 +209,30 @@ def test_no_time_leaves_the_routing_as_it_is():
     assert (planned.after.routing, planned.optimal, planned.certain_below) == (planned.before.routing, False, None)
 
 
-def test_names_the_services_that_a_change_weakens():
-    service = Service("S", "A", "B", (("lightpath:L0",), ("lightpath:L1",)))
-    model = FailureModel(build("AB AX XB", "AB AXB", services=(service,)))
-    assert weakened_services(model, {model.index["lightpath:L1"]: model.path(["fiber:AB"])}) == ["S"]
+def test_a_patch_cord_hides_no_routing():
+    nodes = (Node("A"), Node("Z"), *(Node(name, site="A") for name in ("R", "O1", "O2")))
+    fibers = (Fiber("F1", "O1", "Z", 10.0), Fiber("F2", "O2", "Z", 10.0), Fiber("PATCH", "O1", "O2", 0.0))
+    rows = (
+        *(Lightpath(name, "R", "Z", ("fiber:F1",)) for name in ("L1", "L2")),
+        Lightpath("INSIDE", "O1", "O2", (), "x"),
+    )
+    planned = plan(Network(nodes, fibers, rows), layer="ip")
+    assert (sorted(routes(planned)[:2]), planned.ceiling.size, planned.optimal) == ([["F1"], ["F2"]], 2, True)
+    assert routes(plan(Network(nodes, fibers, rows), layer="x"))[2] == ["PATCH"]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_routing_that_steps_inside_sites_beats_the_bound(seed):
+    kinds = ("fiber", "group") if seed % 2 else RISK_KINDS
+    network = housed_network(seed, sites=3, fibers=5, lightpaths=2)
+    twins = tuple(row._replace(id=f"{row.id}b") for row in network.lightpaths[:1])
+    planned = plan(replace(network, lightpaths=network.lightpaths + twins), kinds, layer="ip")
+    model, ends = planned.setting.model, planned.setting.layer.ends
+    walks = [{model.rides[link], *stepping_routes(model, model.layer("fiber"), *ends[link])} for link in ends]
+    choices = ([one for one in own if not any({*other} < {*one} for other in own)] for own in walks)
+    routings = (dict(zip(ends, choice, strict=True)) for choice in itertools.product(*choices))
+    best = min(merit(*true_figures(rerouted(model, routing), kinds)) for routing in routings)
+    assert merit(planned.ceiling.size, planned.ceiling.count) <= best
+    assert not planned.optimal or merit(*figures(planned.after)) == best
+    for link, route in planned.after.routing.items():
+        assert_loads(model, *ends[link], [route])

@@ -86,7 +86,7 @@ def test_two_way_plans_are_mutual_balanced_and_best_by_default(seed):
         after = applied(network, planned)
         assert {row[::-1] for row in after.supplies} == set(after.supplies)
         assert Counter(Counter(row.consumer for row in after.supplies).values()) == {3: 12, 2: 18}
-        model = FailureModel(after, ["supply"])
+        model = FailureModel(after, ["node"])
         sizes[method] = (cut_size(after), supply_connectivity(model, grid_topology(model)).cut_size)
         assert sizes[method] == (planned.layer.after.cut_size, planned.supply_network.after.cut_size)
     assert sizes["search"] == tuple(map(max, zip(*sizes.values(), strict=True)))

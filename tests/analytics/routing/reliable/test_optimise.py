@@ -7,12 +7,12 @@ import pytest
 from tests import oracle
 from tests import probability_oracle as brute
 from tests.random_networks import random_network
-from underlay.analytics.availability import events
 from underlay.analytics.availability.causes import Causes
 from underlay.analytics.availability.evaluate import failure_probability
 from underlay.analytics.availability.resilience import resilience
 from underlay.analytics.budget import Budget
 from underlay.analytics.errors import QuestionError
+from underlay.analytics.failure import events
 from underlay.analytics.failure.model import RISK_KINDS, FailureModel
 from underlay.analytics.network import Fiber, Network, Node
 from underlay.analytics.routing.reliable import search

@@ -40,7 +40,10 @@ def _minutes(draft: Draft, risks: Iterable[int]) -> float:
 
 
 def _services(draft: Draft, kinds: Collection[ChangeKind]) -> Iterator[Candidate]:
+    grouped = {ref for group in draft.guard.verdicts if group.protection_group for ref in group.circuits}
     for name, state in draft.states.items():
+        if f"service:{name}" in grouped and len(state.service.routes) == 1:
+            continue  # the other services of its protection group protect it
         if state.shared and ChangeKind.REROUTE in kinds:
             flaw = Flaw.SHARED_RISK
         elif len(state.service.routes) == 1 and ChangeKind.PROTECT in kinds:

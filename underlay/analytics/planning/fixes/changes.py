@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import NamedTuple
 
+from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import FailureModel, Path
 from underlay.analytics.network import Network, Route, Supply
 
@@ -61,6 +62,15 @@ class Weakness(NamedTuple):
     thing: int | None
     """What the finding is named after: its cause, or the overloaded link."""
     victim: str
+
+
+def edited(exposure: Exposure, change: Move | NewFeed) -> Exposure:
+    """The exposure after one change, at a cost that follows what the change touches."""
+    model = exposure.model
+    network = changed_network(model, [change])
+    if isinstance(change, Move):
+        return exposure.edited({change.lightpath: change.route}, {}, network)
+    return exposure.edited({}, {change.node: (*model.suppliers[change.node], change.supplier)}, network)
 
 
 def changed_network(model: FailureModel, changes: Iterable[Change]) -> Network:

@@ -7,14 +7,16 @@ from itertools import chain
 
 from underlay.analytics.availability.services import AvailabilityEvaluator
 from underlay.analytics.budget import Budget
-from underlay.analytics.failure.diversity import diversity
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import NOTHING
 from underlay.analytics.failure.splits import Splitter
 from underlay.analytics.network import Service
-from underlay.analytics.planning.fixes.changes import Change, Flaw, NewFeed, NewRoutes, Weakness
-from underlay.analytics.planning.fixes.editing import EditedExposure
+from underlay.analytics.planning.fixes.changes import Change, Flaw, NewFeed, NewRoutes, Weakness, edited
 from underlay.analytics.planning.fixes.weaknesses import ServiceState, of_feeds, of_overloads, of_splits
+from underlay.analytics.planning.guard import Guard, weakens
+from underlay.analytics.verdicts.doubts import Doubting
+from underlay.analytics.verdicts.pairs import PairVerdict
+from underlay.analytics.verdicts.services import service_verdict
 from underlay.analytics.whatif.incidence import routes_with_ends
 from underlay.analytics.whatif.loads import SLACK_GBPS, Loads, capacities, loads, overloads
 
@@ -36,9 +38,10 @@ class Trial:
     change: Change
     exposure: Exposure
     states: dict[str, ServiceState] = field(default_factory=dict)
+    pairs: dict[int, PairVerdict] = field(default_factory=dict)
     gone: set[Weakness] = field(default_factory=set)
     mended: set[Weakness] = field(default_factory=set)
-    """Those of `gone` that are surely over: not under another name now, nor hidden behind a link of unknown risk."""
+    """Those of `gone` that are surely over: not under another name now, nor hidden by an unknown route or a doubt."""
     minutes_saved: float = 0.0
     exact: bool = True
     added_load: Loads | None = None
@@ -59,6 +62,7 @@ class Draft:
         self.exposure, self.model, self.budget = exposure, exposure.model, budget
         self.states = {state.service.id: state for state in states}
         self.weak_feeds = of_feeds(exposure)
+        self.guard = Guard(exposure, services=False)
         self._evaluator = AvailabilityEvaluator(self.model)
         self._users: dict[int, set[str]] = defaultdict(set)
         for state in self.states.values():
@@ -80,13 +84,17 @@ class Draft:
         """The cheap checks come first. May raise OutOfBudget."""
         self.budget.check()
         if isinstance(change, NewRoutes):
-            trial = Trial(change, self.exposure)
+            routes = tuple(map(self.model.path, change.routes))
+            trial = Trial(change, self.exposure, pairs=self.guard.after_rerouting(f"service:{change.service}", routes))
             services = [self.states[change.service].service._replace(routes=change.routes)]
         else:
-            edited = EditedExposure(self.exposure, change)
-            trial, services = Trial(change, edited), [state.service for state in self.users(edited.touched)]
-            if refusal := self._check_splits(trial, edited.touched) or self._check_feeds(trial):
+            after = edited(self.exposure, change)
+            trial = Trial(change, after, pairs=self.guard.after_edit(after))
+            services = [state.service for state in self.users(after.touched)]
+            if refusal := self._check_splits(trial, after.touched) or self._check_feeds(trial):
                 return refusal
+        if weakened := self.guard.weakened(trial.pairs):
+            return Refusal(risks=NOTHING.union(*(one.risks for one in weakened)))
         refusal = self._check_loads(trial, services) or self._check_services(trial, services)
         return refusal or (trial if trial.mended else Refusal())
 
@@ -97,6 +105,7 @@ class Draft:
             for thing in self._needs(state.service):
                 self._users[thing].add(name)
         self.states |= trial.states
+        self.guard.take(trial.exposure, trial.pairs)
         self.weak_feeds -= trial.gone
         if trial.added_load is not None:
             self._loads += trial.added_load
@@ -139,11 +148,13 @@ class Draft:
     def _check_services(self, trial: Trial, services: list[Service]) -> Refusal | None:
         model = trial.exposure.model
         evaluator = self._evaluator if model is self.model else AvailabilityEvaluator(model)
+        doubting = self.guard.doubting if model is self.model else Doubting(trial.exposure)
         for service in services:
             self.budget.check()
             old = self.states[service.id]
-            new = ServiceState(service, diversity(trial.exposure, service), evaluator.service(service, self.budget))
-            if _is_worse(old, new):
+            verdict = service_verdict(trial.exposure, doubting, service)
+            new = ServiceState(service, verdict, evaluator.service(service, self.budget))
+            if weakens(old, new) or (new.misses_target and new.minutes > old.minutes * (1 + _ROUNDING)):
                 return Refusal(risks=new.shared - old.shared)
             gone = old.weaknesses(model) - new.weaknesses(model)
             trial.gone |= gone
@@ -162,14 +173,6 @@ def _things(weaknesses: Iterable[Weakness]) -> frozenset[int]:
 def _allowed(weakness: Weakness, before: Mapping[Weakness, float]) -> float:
     """A link that is always overloaded was so under every risk."""
     return before.get(weakness) or before.get(weakness._replace(victim="always"), 0.0)
-
-
-def _is_worse(old: ServiceState, new: ServiceState) -> bool:
-    return (
-        not new.shared <= old.shared
-        or bool(old.diversity.diverse and not new.diversity.diverse)
-        or (new.misses_target and new.minutes > old.minutes * (1 + _ROUNDING))
-    )
 
 
 def _meets_target(state: ServiceState) -> bool:

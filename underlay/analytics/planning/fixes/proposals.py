@@ -8,9 +8,9 @@ from itertools import islice
 import numpy as np
 
 from underlay.analytics.failure.model import Path
+from underlay.analytics.grid.flow import Floats
 from underlay.analytics.planning.fixes.changes import Change, Move, NewFeed, NewRoutes
 from underlay.analytics.planning.fixes.draft import Draft, Refusal, Trial
-from underlay.analytics.power.flow import Floats
 from underlay.analytics.routing.risks import PairRisks
 from underlay.analytics.routing.router import Router
 from underlay.analytics.routing.survivable.mend import mend
@@ -107,7 +107,7 @@ def move(draft: Draft, link: int, causes: Sequence[int]) -> Trial | None:
     causes = [cause for cause in causes if cause in own]
     if a == z or not causes:
         return None
-    riders, opposite = frozenset(model.spread([link])), set[int]()
+    riders, opposite = frozenset(model.spread([link])), set(draft.guard.risks_to_avoid(link, {}))
     for state in draft.users(riders):
         service = state.service
         if others := [route for route in map(model.path, service.routes) if riders.isdisjoint(route)]:

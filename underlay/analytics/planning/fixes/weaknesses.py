@@ -41,6 +41,10 @@ class ServiceState:
         found = self.diversity
         return found.fatal_risks | found.shared_unknown_links if len(self.service.routes) > 1 else frozenset()
 
+    @property
+    def diverse(self) -> bool | None:
+        return self.diversity.diverse
+
     def weaknesses(self, model: FailureModel) -> set[Weakness]:
         name = self.service.id
         found = {Weakness(Flaw.SHARED_RISK, cause, name) for cause in self.shared}

@@ -29,8 +29,10 @@ def ceiling(setting: Setting, budget: Budget) -> Ceiling:
     upper = find_cuts(_apart(setting), budget.share(0.5))
     lower = find_cuts(_everywhere(setting), budget)
     if lower.size is not None and (upper.size is None or lower.size <= upper.size):
-        return Ceiling(lower.size, lower.count)  # these are cuts of every routing
-    return Ceiling(upper.size, 1)
+        found = Ceiling(lower.size, lower.count)  # these are cuts of every routing
+    else:
+        found = Ceiling(upper.size, 1)
+    return found if (found.size or 0) < setting.sure_below else Ceiling(None, 1)
 
 
 def _apart(setting: Setting) -> CutProblem:

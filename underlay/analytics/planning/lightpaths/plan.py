@@ -3,12 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from underlay.analytics.budget import UNLIMITED, Budget
-from underlay.analytics.budget import OutOfBudget as OutOfTime
-from underlay.analytics.cuts.problem import OutOfBudget
+from underlay.analytics.budget import UNLIMITED, Budget, OutOfBudget
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import FailureModel
+from underlay.analytics.planning.guard import Victims, victims
 from underlay.analytics.planning.lightpaths.bounds import Ceiling, ceiling, certain_below
 from underlay.analytics.planning.lightpaths.in_turn import shortest
 from underlay.analytics.planning.lightpaths.published.flows import MOST_FLOW_VARIABLES, flow_variables
@@ -45,14 +44,25 @@ class LightpathPlan:
         """Proven: no routing has a larger minimum cut, or fewer cuts of that size."""
         cuts = self.after.cuts
         return (
-            self.found and cuts.complete and self.ceiling.is_met(cuts.size, cuts.count) and not any(self.after.faults)
+            self.found
+            and self.setting.proves(cuts)
+            and self.ceiling.is_met(cuts.size, cuts.count)
+            and not any(self.after.faults)
         )
+
+    @property
+    def worse_than_before(self) -> bool:
+        return self.after.cuts.complete and self.before.rank.merit < self.after.rank.merit
+
+    @property
+    def victims(self) -> Victims:
+        return victims(self.setting.weakened(self.after.routing))
 
     @property
     def certain_below(self) -> float | None:
         """See `bounds.certain_below`; nothing is certain of a routing with lightpaths of unknown risk."""
         setting = self.setting
-        if not all(map(setting.is_known, self.before.routing.values())):
+        if not all(map(setting.is_known, self.before.routing.values())) or not setting.proves(self.before.cuts):
             return None
         nodes_can_fail = any(setting.causes[node] for node in setting.layer.nodes)
         return certain_below(self.before.cuts, self.after.cuts, len(setting.model.risks), nodes_can_fail=nodes_can_fail)
@@ -68,8 +78,10 @@ def plan_lightpaths(
 ) -> LightpathPlan:
     """Routes over the layer `over` (by default the one most ridden now) for the largest minimum cut, then the fewest.
 
-    The default method runs the others, takes the best of them and the present routing, and improves that. Another
-    method's routing is returned as it is, even where the present one is better.
+    The default method runs the others, takes the best of them and the present routing, and improves that by local
+    search under the guard. Another method's routing is returned as it is, even where the present one is better.
+    The problem is NP-hard, and each routing tried costs a search for cuts. It is that of Lee, Lee and Modiano,
+    "Reliability in Layered Networks with Random Link Failures".
     """
     if method not in METHODS:
         raise QuestionError(f"there is no method {method!r}; the methods are {', '.join(METHODS)}")
@@ -92,16 +104,27 @@ def plan_lightpaths(
         for name in STARTS
         if not too_large or name == "shortest"
     }
-    best = min([before, *filter(None, starts.values())], key=lambda scored: scored.rank)
+    guarded = [_guarded(setting, start, budget.share(0.1)) for start in starts.values() if start]
+    best = min([before, *guarded], key=lambda scored: scored.rank)
     rerouted = reroute(setting, best, bound, budget.share(0.75))
     if rerouted != best.routing:
         best = min(best, score(setting, rerouted, budget), key=lambda scored: scored.rank)
     return LightpathPlan(setting, before, best if best.surely_beats(before) else before, True, starts, bound)
 
 
+def _guarded(setting: Setting, start: Scored, budget: Budget) -> Scored:
+    """The routing without those moves that weaken a service or a pair."""
+    routing = start.routing
+    while start.faults.weakened and (
+        undo := [link for link in setting.under_weakened(routing) if setting.present[link]]
+    ):
+        routing = routing | {link: setting.present[link] for link in undo}
+    return start if routing is start.routing else score(setting, routing, budget)
+
+
 def _run(method: str, setting: Setting, budget: Budget) -> Scored | None:
     try:
         routing = STARTS[method](setting, budget.share(0.8))
-    except (OutOfBudget, OutOfTime):
+    except OutOfBudget:
         return None
     return None if routing is None else score(setting, routing, budget)

@@ -10,10 +10,9 @@ import random
 from contextlib import suppress
 from dataclasses import replace
 
-from underlay.analytics.budget import Budget
-from underlay.analytics.cuts.problem import OutOfBudget
+from underlay.analytics.budget import Budget, OutOfBudget
 from underlay.analytics.cuts.search import find_cuts
-from underlay.analytics.failure.model import Path
+from underlay.analytics.failure.model import NOTHING, Path
 from underlay.analytics.planning.lightpaths.bounds import Ceiling
 from underlay.analytics.planning.lightpaths.score import Rank, Scored, costs, faults, score
 from underlay.analytics.planning.lightpaths.setting import Routing, Setting
@@ -27,6 +26,7 @@ TEMPERATURE = 0.02
 """The mean share by which the count of cuts may rise in a move, so that the search can leave a local optimum."""
 SMALLER_CUT_COST = 1000.0
 NOISE = 0.5
+UNGUIDED_SHARE = 0.2
 TIE_BREAK = 0.1
 
 
@@ -66,12 +66,14 @@ class _Search:
     def explore(self, ceiling: Ceiling, budget: Budget) -> None:
         idle, patience = 0, max(LEAST_IDLE_MOVES, IDLE_MOVES_A_LIGHTPATH * len(self._setting.movable))
         while idle < patience and not budget.expired():
-            if not any(self._rank[:2]) and ceiling.is_met(self._size, int(self._rank[3])):
+            rank, before = self._rank, self._best_rank.merit
+            if not any(rank.faults) and ceiling.is_met(self._size, int(rank.cut_count)):
                 return
-            before = self._best_rank[:4]
-            allowance = int(self._rng.expovariate(1) * TEMPERATURE * self._rank[3]) if self._states.complete else 0
-            self._consider(self._move(), (*self._rank[:3], self._rank[3] + allowance + self._states.complete))
-            idle = 0 if self._best_rank[:4] < before else idle + 1
+            allowance = int(self._rng.expovariate(1) * TEMPERATURE * rank.cut_count) if self._states.complete else 0
+            self._consider(
+                self._move(), rank.merit._replace(cut_count=rank.cut_count + allowance + self._states.complete)
+            )
+            idle = 0 if self._best_rank.merit < before else idle + 1
 
     def simplify(self) -> None:
         setting = self._setting
@@ -102,13 +104,14 @@ class _Search:
     def _first_to_rip_up(self) -> int:
         """A lightpath at fault or, as a rule, one that some minimum cut takes."""
         setting, states, routing = self._setting, self._states, self._routing
-        if any(self._rank[:2]) and self._rng.random() < 0.5:
+        if any(self._rank.faults) and self._rng.random() < 0.5:
             over = setting.excess(routing).keys()
             at_fault = [
                 link
                 for link in setting.movable
                 if link in over or not over.isdisjoint(routing[link]) or not setting.is_known(routing[link])
             ]
+            at_fault += setting.under_weakened(routing) if self._rank.faults.weakened else []
             return self._rng.choice(at_fault or setting.movable)
         if self._in_cuts[0] is not routing:
             links_up = self._links_up(routing)
@@ -129,15 +132,21 @@ class _Search:
         # Until it is laid, a ripped-up lightpath is taken to find a route with no risk.
         links_up = self._links_up(routing) | {link: states.up(link, ()) for link in ripped_up}
         for link in ripped_up:
-            if self._budget.expired():
-                raise OutOfBudget
+            self._budget.check()
             critical = states.split(links_up | {link: 0}) & ~states.split(links_up)
-            weights = self._weights(critical, routing[link], noise)
+            weights = self._weights(critical, routing[link], self._risks_to_avoid(link, laid), noise)
             laid[link] = setting.route(link, weights, setting.full_links(laid.values())) or routing[link]
             links_up[link] = states.up(link, laid[link])
         return laid
 
-    def _weights(self, critical: int, old_route: Path, noise: float) -> Memo[float]:
+    def _risks_to_avoid(self, link: int, routing: Routing) -> frozenset[int]:
+        """Only a hint, since it is the guard that decides; now and then it is left out, so as to hide no route."""
+        guard = self._setting.guard
+        if self._setting.limits.allow_weakening or not guard.verdicts or self._rng.random() < UNGUIDED_SHARE:
+            return NOTHING
+        return guard.risks_to_avoid(link, routing)
+
+    def _weights(self, critical: int, old_route: Path, avoid: frozenset[int], noise: float) -> Memo[float]:
         states, lengths = self._states, self._setting.lengths
         minimum = critical & states.of_size[-1]
         smaller = critical ^ minimum
@@ -148,6 +157,8 @@ class _Search:
         def weigh(hop: int) -> float:
             down = states.down(hop)
             cuts = max(floor, (down & minimum).bit_count()) + SMALLER_CUT_COST * (down & smaller).bit_count()
+            if avoid:
+                cuts += SMALLER_CUT_COST * len(avoid & self._setting.guard.exposure.risks(hop))
             if not noise:
                 return cuts + TIE_BREAK * lengths[hop] / self._longest_km
             return (cuts + TIE_BREAK) * (1 + noise * self._rng.random())
@@ -156,16 +167,16 @@ class _Search:
 
     def _consider(self, routing: Routing, bar: Rank) -> None:
         """Take up the routing if it truly ranks below the bar."""
-        if self._budget.expired():
-            raise OutOfBudget
-        if routing == self._routing or (rank := self._rank_on_states(routing)) >= bar:
+        self._budget.check()
+        if routing == self._routing or (rank := self._rank_on_states(routing, guarded=False)) >= bar:
             return
-        if rank[:2] == self._rank[:2] and self._size and not self._states.complete:
+        rank = rank._replace(faults=faults(self._setting, routing))
+        if rank.faults == self._rank.faults and self._size and not self._states.complete:
             self._add_new_cuts(routing)
             rank = self._rank_on_states(routing)
         if rank >= bar:
             return
-        if rank[:2] != self._rank[:2] or rank[3] == 0 or self._states.full:
+        if rank.faults != self._rank.faults or rank.cut_count == 0 or self._states.full:
             scored = score(self._setting, routing, self._budget)
             if scored.rank >= bar:
                 return
@@ -181,16 +192,15 @@ class _Search:
             if routing[link] != self._routing[link]:
                 between_ends = replace(problem, teams=[self._setting.layer.ends[link]])
                 self._states.add(find_cuts(between_ends, self._budget, largest=self._size))
-                if self._budget.expired():
-                    raise OutOfBudget
+                self._budget.check()
 
-    def _rank_on_states(self, routing: Routing) -> Rank:
+    def _rank_on_states(self, routing: Routing, *, guarded: bool = True) -> Rank:
         """As `Scored.rank`, by the sets that are kept. With no cut among them, it ranks just above all that have."""
         counts = self._states.counts(self._states.split(self._links_up(routing)))
         size = next((size for size, count in enumerate(counts) if count), None)
-        beyond = (-float("inf"), 0) if self._size is None else (-len(counts), 0)
-        cuts = beyond if size is None else (-size, counts[size])
-        return (*faults(self._setting, routing), *cuts, *costs(self._setting, routing))
+        beyond: tuple[float, int] = (-float("inf"), 0) if self._size is None else (-len(counts), 0)
+        minus_size, count = beyond if size is None else (-size, counts[size])
+        return Rank(faults(self._setting, routing, guarded=guarded), minus_size, count, costs(self._setting, routing))
 
     def _links_up(self, routing: Routing) -> dict[int, int]:
         setting, states = self._setting, self._states

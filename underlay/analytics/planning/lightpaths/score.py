@@ -2,31 +2,52 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from underlay.analytics.budget import Budget
-from underlay.analytics.cuts.problem import OutOfBudget
+from underlay.analytics.budget import Budget, OutOfBudget
 from underlay.analytics.cuts.search import NOT_SEARCHED, Cuts, find_cuts
 from underlay.analytics.planning.lightpaths.setting import Routing, Setting
 
-Rank = tuple[float, ...]
-"""Lower is better."""
+
+class Faults(NamedTuple):
+    """What matters before cuts, the gravest first."""
+
+    diversity_lost: int = 0
+    over_limits: int = 0
+    unknown_links: int = 0
+    weakened: int = 0
+    """The risks that services and pairs newly share, summed."""
+
+
+class Rank(NamedTuple):
+    """Lower is better."""
+
+    faults: Faults
+    minus_cut_size: float
+    cut_count: float
+    costs: tuple[float, ...] = ()
+    """The changes, then the length."""
+
+    @property
+    def merit(self) -> "Rank":
+        return self._replace(costs=())
 
 
 @dataclass(frozen=True)
 class Scored:
     routing: Routing
     cuts: Cuts
-    faults: Rank
-    costs: Rank
+    faults: Faults
+    costs: tuple[float, ...]
 
     @property
     def rank(self) -> Rank:
         """At its worst, where the cut search ran out of time."""
         count = self.cuts.count if self.cuts.complete else math.inf
-        return (*self.faults, -_or_infinity(self.cuts.at_least), count, *self.costs)
+        return Rank(self.faults, -_or_infinity(self.cuts.at_least), count, self.costs)
 
     def surely_beats(self, other: "Scored") -> bool:
-        return self.rank < (*other.faults, -_or_infinity(other.cuts.size), other.cuts.count, *other.costs)
+        return self.rank < Rank(other.faults, -_or_infinity(other.cuts.size), other.cuts.count, other.costs)
 
 
 def score(setting: Setting, routing: Routing, budget: Budget) -> Scored:
@@ -37,13 +58,18 @@ def score(setting: Setting, routing: Routing, budget: Budget) -> Scored:
     return Scored(routing, cuts, faults(setting, routing), costs(setting, routing))
 
 
-def faults(setting: Setting, routing: Routing) -> Rank:
-    """What matters before cuts: broken limits, then lightpaths of unknown risk."""
-    return sum(setting.excess(routing).values()), sum(not setting.is_known(route) for route in routing.values())
+def faults(setting: Setting, routing: Routing, *, guarded: bool = True) -> Faults:
+    """Without `guarded`, a quick lower bound that takes nothing to be weakened."""
+    weakened = setting.weakened(routing) if guarded and not setting.limits.allow_weakening else []
+    return Faults(
+        diversity_lost=sum(one.before.diverse is True for one in weakened),
+        over_limits=sum(setting.excess(routing).values()),
+        unknown_links=sum(not setting.is_known(route) for route in routing.values()),
+        weakened=sum(max(1, len(one.risks)) for one in weakened),
+    )
 
 
-def costs(setting: Setting, routing: Routing) -> Rank:
-    """What matters after cuts: changes, then length."""
+def costs(setting: Setting, routing: Routing) -> tuple[float, ...]:
     return len(setting.changed(routing)), round(sum(map(setting.length_km, routing.values())), 6)
 
 

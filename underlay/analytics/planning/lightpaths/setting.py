@@ -9,12 +9,14 @@ from itertools import chain
 from networkx.utils import UnionFind
 
 from underlay.analytics.budget import Budget
-from underlay.analytics.cuts.causes import Causes
 from underlay.analytics.cuts.problem import CutProblem, in_time, pieces
+from underlay.analytics.cuts.search import Cuts
 from underlay.analytics.errors import QuestionError
+from underlay.analytics.failure.flat import worst_case_causes
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import FailureModel, Path
 from underlay.analytics.network import PHYSICAL_LAYER
+from underlay.analytics.planning.guard import Guard, Weakening
 from underlay.analytics.planning.lightpaths.carrier import carrier_of, places_of
 from underlay.analytics.routing.risks import Memo
 from underlay.analytics.routing.shortest import shortest_route
@@ -33,6 +35,7 @@ class Limits:
     max_length_km: float | None = None
     max_per_fiber: int | None = None
     """Lightpaths, of any layer, that may ride one link of the carrier directly."""
+    allow_weakening: bool = False
 
     def __post_init__(self) -> None:
         if self.max_changes is not None and self.max_changes < 0:
@@ -59,7 +62,7 @@ class Setting:
         self.layer = layer.without(model.unknown_links.difference(self.movable))
         """Without the lightpaths whose risks are unknown and will stay so."""
         self.teams = pieces(self.layer)
-        self._causes = Causes(model)
+        self._causes = worst_case_causes(model, budget=budget)
         self.causes = {
             thing: self._causes.of(thing)
             for thing in chain(layer.nodes, self.carrier.ends, chain.from_iterable(self.present.values()))
@@ -70,6 +73,10 @@ class Setting:
         }
         """What takes a lightpath however it is routed."""
         self.gates = self._causes.gates()
+        self.sure_below = min(self._causes.circuit.doubt(self.causes).sizes)
+        """With so many risks or more, overloads in the grid may make or undo cuts in ways that were not tried."""
+        self.guard = Guard.against_all_risks(model)
+        self._last_checked: tuple[Routing, list[Weakening]] = self.present, []
 
     def _movable(self, layer: Layer, budget: Budget) -> list[int]:
         """The lightpaths that the plan may route, and that the carrier can; the unrouted first."""
@@ -131,6 +138,21 @@ class Setting:
 
     def changed(self, routing: Routing) -> list[int]:
         return [link for link in self.movable if routing[link] != self.present[link]]
+
+    def weakened(self, routing: Routing) -> list[Weakening]:
+        if routing != self._last_checked[0]:
+            self._last_checked = routing, self.guard.check({link: routing[link] for link in self.changed(routing)}, {})
+        return self._last_checked[1]
+
+    def under_weakened(self, routing: Routing) -> list[int]:
+        """The changed lightpaths under the routes that a routing weakens."""
+        links = {link for one in self.weakened(routing) for route in one.after.routes for link in route}
+        under = set(self.model.under(links))
+        return [link for link in self.changed(routing) if link in under]
+
+    def proves(self, cuts: Cuts) -> bool:
+        """Whether the size and the count of these cuts are exact."""
+        return cuts.complete and (math.isinf(self.sure_below) if cuts.size is None else cuts.size < self.sure_below)
 
     def route(self, link: int, weight: Memo[float], banned: Container[int] = ()) -> Path | None:
         """The lightest route or, if that is too long, a light one that is not: length weighs more until one fits."""

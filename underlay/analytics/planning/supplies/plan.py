@@ -2,20 +2,25 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from underlay.analytics.bits import bits
 from underlay.analytics.budget import UNLIMITED, Budget, OutOfBudget
 from underlay.analytics.errors import QuestionError
+from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import FailureModel
+from underlay.analytics.network import Supply
+from underlay.analytics.planning.guard import Victims, victims
 from underlay.analytics.planning.supplies.fitting import Preferences, fit
+from underlay.analytics.planning.supplies.guarding import FeedGuard
 from underlay.analytics.planning.supplies.improve import Improver, Scored, score
 from underlay.analytics.planning.supplies.problem import Assignment, FeedProblem, Limits
 from underlay.analytics.planning.supplies.published import assignments
 from underlay.analytics.planning.supplies.sides import Side, sides_of
+from underlay.analytics.power.connectivity.answer import layer_connectivity
 from underlay.analytics.power.connectivity.search import Bounded
-from underlay.analytics.power.connectivity.topology import Pair, Topology
+from underlay.analytics.power.connectivity.topology import Pair, Topology, layer_topology
 
 Method = Literal["search", "paths", "dominating", "grouped", "random"]
 
@@ -55,6 +60,30 @@ class SupplyPlan:
     changes: tuple[FeedChange, ...]
     short_of_feeds: tuple[str, ...]
     """Nodes that the limits leave with fewer feeds than were asked for."""
+    victims: Victims
+
+    @property
+    def exact(self) -> bool:
+        return self.layer.exact and (self.supply_network is None or self.supply_network.exact)
+
+
+def plan_layer_supplies(
+    model: FailureModel, layer: Layer, pair: Pair | None, limits: Limits, method: Method, budget: Budget
+) -> SupplyPlan:
+    """As `plan_supplies`, with bounds that allow for unrouted lightpaths, which any supply might take down."""
+    topology = layer_topology(model, layer)
+    if model.unknown_links.isdisjoint(layer.ends):
+        return plan_supplies(model, topology, pair, limits, method, budget)
+    plan = plan_supplies(model, topology, pair, limits, method, budget.share(0.8))
+
+    def allowing(strength: Strength, changes: tuple[FeedChange, ...]) -> Strength:
+        feeds = set(model.network.supplies) ^ {Supply(change.supplier, change.consumer) for change in changes}
+        fed = FailureModel(replace(model.network, supplies=tuple(sorted(feeds))), model.kinds, cascade=model.cascade)
+        bound = layer_connectivity(fed, fed.layer(layer.name), pair, budget=budget.share(0.5)).lower_bound
+        return replace(strength, lower_bound=bound, exact=bound == strength.cut_size)
+
+    before, after = allowing(plan.layer.before, ()), allowing(plan.layer.after, plan.changes)
+    return replace(plan, layer=replace(plan.layer, before=before, after=after, exact=False))
 
 
 def plan_supplies(
@@ -65,18 +94,23 @@ def plan_supplies(
     method: Method = "search",
     budget: Budget = UNLIMITED,
 ) -> SupplyPlan:
-    """Whatever the method, the figures are measured on the planned network by the exact search for cuts."""
+    """Feeds that raise the fewest supplies whose loss parts the pair or the layer; by default under the guard.
+
+    The problem is NP-hard, and is that of Zhang and Modiano, "Connectivity in Interdependent Networks". Whatever the
+    method, the figures are measured on the planned network by the exact search for cuts, which is the main cost.
+    """
     problem = FeedProblem(model, topology, pair, limits)
     if method != "search":
         _check_method(problem, method)
     sides = sides_of(problem)
     before = [side.smallest_cut(None, budget.share(0.15)) for side in sides]
     ceilings = [side.ceiling(budget.share(0.1)) for side in sides]
-    if limits.add is not None:
+    if limits.add is not None and before[0].size < sides[0].sure_below:
         ceilings = [min(ceilings[0], before[0].size + limits.add)]
+    guard = FeedGuard(problem)
     try:
         if method == "search":
-            improver = Improver(problem, sides, ceilings, budget.seed)
+            improver = Improver(problem, sides, ceilings, guard, budget.seed)
             best = _search(problem, sides, improver, Scored(problem.today, tuple(before)), budget)
             ceilings = improver.ceilings
         else:
@@ -86,7 +120,8 @@ def plan_supplies(
     layer, *others = (_outcome(*figures) for figures in zip(sides, before, best.cuts, ceilings, strict=True))
     wanted = {place: limits.feeds or len(feeds) for place, feeds in problem.today.items() if limits.add is None}
     short = model.names(place for place, count in wanted.items() if len(best.assignment[place]) < count)
-    return SupplyPlan(layer, others[0] if others else None, _changes(problem, best.assignment), short)
+    changes, weakened = _changes(problem, best.assignment), guard.weakened(best.assignment)
+    return SupplyPlan(layer, others[0] if others else None, changes, short, victims(weakened))
 
 
 def _search(problem: FeedProblem, sides: list[Side], improver: Improver, today: Scored, budget: Budget) -> Scored:
@@ -95,7 +130,7 @@ def _search(problem: FeedProblem, sides: list[Side], improver: Improver, today: 
         return improver.climb(today, budget)
     start = fit(problem, problem.today, budget)
     if start != problem.today or problem.grid:
-        today = score(sides, start, budget.share(0.15))
+        today = improver.guarded(score(sides, start, budget.share(0.15)), budget.share(0.3))
     best = improver.climb(today, budget.share(0.5))
     if best.reaches(improver.ceilings) or budget.expired():
         return best
@@ -110,9 +145,11 @@ def _search(problem: FeedProblem, sides: list[Side], improver: Improver, today: 
         if best.reaches(improver.ceilings):
             break
         share = budget.share(1 / (len(starts) - done))
-        if not other.reaches(floor):
-            other = improver.reach(other.assignment, floor, share) or other
-        best = max(best, improver.climb(other, share), key=lambda scored: (scored.reaches(floor), sum(scored.sizes)))
+        objected = bool(improver.guard.objections(other.assignment))
+        mended = improver.reach(other.assignment, floor, share) if objected or not other.reaches(floor) else other
+        if mended or not objected:
+            climbed = improver.climb(mended or other, share)
+            best = max(best, climbed, key=lambda scored: (scored.reaches(floor), sum(scored.sizes)))
     return best
 
 
@@ -141,7 +178,7 @@ def _preferences(problem: FeedProblem, method: Method, budget: Budget) -> Prefer
 def _outcome(side: Side, before: Bounded, after: Bounded, ceiling: float) -> Outcome:
     def strength(found: Bounded) -> Strength:
         cut = [side.topology.sources[bit] for bit in bits(found.cut.lost if found.cut else 0)]
-        exact = found.lower_bound >= found.size
+        exact = found.lower_bound >= found.size and (found.cut is None or found.size < side.sure_below)
         return Strength(_whole(found.size), side.problem.model.names(cut), exact, _whole(found.lower_bound))
 
     return Outcome(strength(before), strength(after), _whole(ceiling), after.lower_bound >= ceiling)
@@ -154,8 +191,8 @@ def _whole(size: float) -> int | None:
 def _changes(problem: FeedProblem, assignment: Assignment) -> tuple[FeedChange, ...]:
     model = problem.model
     changes = []
-    for consumer, suppliers in problem.suppliers(assignment).items():
-        for supplier in sorted(suppliers.symmetric_difference(model.suppliers[consumer])):
+    for consumer, suppliers in problem.changed_suppliers(assignment).items():
+        for supplier in sorted({*suppliers} ^ {*model.suppliers[consumer]}):
             place, supply = (consumer, supplier) if consumer in assignment else (supplier, consumer)
             action: Literal["add", "remove"] = "add" if supplier in suppliers else "remove"
             changes.append(FeedChange(action, model.refs[supplier], model.refs[consumer], problem.km(place, supply)))

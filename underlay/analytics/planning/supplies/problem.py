@@ -11,9 +11,8 @@ import numpy as np
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.assumptions import great_circle_km, positions
 from underlay.analytics.failure.model import FailureModel
+from underlay.analytics.grid.flow import Floats
 from underlay.analytics.power.connectivity.topology import Pair, Topology, grid_topology
-from underlay.analytics.power.flow import Floats
-from underlay.analytics.power.grid import Grid
 from underlay.analytics.power.nearest import SupplyMap
 
 Assignment = Mapping[int, frozenset[int]]
@@ -31,6 +30,7 @@ class Limits:
     max_consumers: int | None = None
     two_way: bool = False
     """Every feed also makes the bus depend on the node, and the supply network is to hold together too."""
+    allow_weakening: bool = False
 
 
 class FeedProblem:
@@ -98,6 +98,11 @@ class FeedProblem:
             suppliers.update((bus, frozenset(nodes)) for bus, nodes in kept.items())
         return suppliers
 
+    def changed_suppliers(self, assignment: Assignment) -> dict[int, tuple[int, ...]]:
+        """The same, for the things whose suppliers are not today's."""
+        suppliers, today = self.suppliers(assignment), self.model.suppliers
+        return {thing: tuple(sorted(new)) for thing, new in suppliers.items() if new != frozenset(today[thing])}
+
     def _planned_places(self) -> list[int]:
         """The fed nodes that the layer needs and, given a number of feeds to deal out, its sites that have none."""
         model, needed = self.model, self.topology.places
@@ -115,7 +120,7 @@ class FeedProblem:
 
     def _usable_supplies(self) -> list[int]:
         model = self.model
-        dark = {model.index[f"supply:{bus}"] for bus in Grid(model.network).dark()}
+        dark = {model.index[f"supply:{bus}"] for bus in model.grid.dark()}
         every = list(self.grid.steps if self.grid else model.things["supply"])
         if not every:
             raise QuestionError("the network has no supply nodes")

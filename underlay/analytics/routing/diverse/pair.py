@@ -1,7 +1,7 @@
 """The two routes that share least."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from underlay.analytics.budget import UNLIMITED, Budget, OutOfBudget
 from underlay.analytics.failure.exposure import Exposure
@@ -13,6 +13,7 @@ from underlay.analytics.routing.diverse.flows import FlowSearch
 from underlay.analytics.routing.diverse.sharing import BestPair, PairSharing, Score, score
 from underlay.analytics.routing.risks import LayerRisks
 from underlay.analytics.routing.router import Router, Subgraph, Subgraphs
+from underlay.analytics.routing.scope import OUT_OF_TIME, Scope
 
 SEARCHES_BEFORE_SOLVER = 20_000
 SEARCHES_TO_SHORTEN = 300
@@ -30,6 +31,7 @@ class DiversePair:
     exact: bool = True
     floor: Score = Score(0, 0, 0.0)  # noqa: RUF009 (immutable)
     """No pair comes before this in the order of shared risks, shared links and length."""
+    notes: tuple[str, ...] = ()
 
 
 def diverse_pair(exposure: Exposure, layer: Layer, a: int, z: int, budget: Budget = UNLIMITED) -> DiversePair:
@@ -61,6 +63,19 @@ def diverse_pair(exposure: Exposure, layer: Layer, a: int, z: int, budget: Budge
         exact=best.proven,
         floor=best.floor,
     )
+
+
+def diverse_pair_in(scope: Scope, budget: Budget) -> DiversePair:
+    """The same over the links of known risk, claiming no more than the other links and the doubts allow."""
+    found = diverse_pair(scope.exposure, scope.layer, scope.a, scope.z, budget)
+    notes = [] if found.exact else [OUT_OF_TIME]
+    if found.shared_risks and scope.left_out:
+        # Sharing is proven necessary only if it remains where those links have no risks beyond the known ones.
+        at_best = diverse_pair(scope.exposure, scope.whole, scope.a, scope.z, budget)
+        if at_best.floor.risks != len(found.shared_risks) or at_best.unavoidable_risks != found.unavoidable_risks:
+            notes.append("Routes over the links that were left out might avoid some of the shared risks.")
+            found = replace(found, exact=False, floor=at_best.floor, unavoidable_risks=at_best.unavoidable_risks)
+    return replace(found, exact=found.exact and scope.knows(found.routes), notes=tuple(notes))
 
 
 def better_pair(whole: LayerRisks, a: int, z: int, routes: tuple[Path, Path], budget: Budget) -> BestPair:

@@ -9,10 +9,10 @@ import numpy as np
 
 from underlay.analytics.availability.causes import Causes
 from underlay.analytics.availability.evaluate import DIAGRAM_NODES, Probability, failure_probability
-from underlay.analytics.availability.events import RARE, Events, equally_rare
-from underlay.analytics.availability.resilience import Resilience, fewest_risks, resilience
+from underlay.analytics.availability.resilience import Resilience, resilience
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.errors import QuestionError
+from underlay.analytics.failure.events import RARE, Events, equally_rare, fewest_risks
 from underlay.analytics.routing.reliable.published import heuristics
 from underlay.analytics.routing.reliable.published.heuristics import Proposal
 from underlay.analytics.routing.reliable.published.lagrangian import lagrangian
@@ -54,7 +54,11 @@ class Resilient:
 
 
 def most_reliable(question: Question, events: Events, budget: Budget = UNLIMITED, method: str = "exact") -> Reliable:
-    """The routes that are least likely to be down all at once, with the ends held up."""
+    """The routes that are least likely to be down all at once, with the ends held up.
+
+    The problem is NP-hard (Zhang and Modiano, "Robust Routing in Interdependent Networks"), so the default branch and
+    bound can take exponential time; at the time limit it gives its best routes and a lower bound.
+    """
     solver = _Solver(question, events, budget.share(SEARCH_SHARE), lambda best: best * (1 - TOLERANCE))
     proposal, proven = solver.solve(method, RELIABLE_METHODS)
     if not proposal.routes:
@@ -88,14 +92,15 @@ def most_resilient(question: Question, budget: Budget = UNLIMITED, method: str =
 class _Solver:
     def __init__(self, question: Question, events: Events, budget: Budget, cutoff: Callable[[float], float]) -> None:
         self._question, self._budget, self._cutoff = question, budget, cutoff
-        self.graph = RiskGraph(question, Causes(question.model, events, question.held), budget)
+        self.graph = RiskGraph(question, Causes(question.model, events, question.held, budget.share(0.3)), budget)
         self._linear = Linearisation(self.graph)
         self._search = Search(self.graph, budget, cutoff)
 
     @cached_property
     def _worst_case(self) -> RiskGraph:
-        model = self._question.model
-        return RiskGraph(self._question, Causes(model, equally_rare(model), self._question.held), self._budget)
+        question, budget = self._question, self._budget
+        causes = Causes(question.model, equally_rare(question.model), question.held, budget.share(0.3))
+        return RiskGraph(question, causes, budget)
 
     def solve(self, method: str, methods: Collection[str]) -> tuple[Proposal, bool]:
         """The method's routes with the best lower bound at hand, and whether that proves them best."""
@@ -112,8 +117,10 @@ class _Solver:
             proposal = self._proposal(method, start, self._budget)
             self._search.consider(proposal.routes)
             self._search.run(self._budget, branches=1)
-        lower_bound = max(proposal.lower_bound, self._search.lower_bound)
-        proven = lower_bound >= self._cutoff(self._search.consider(proposal.routes).upper)
+        # The search knows only the clauses, which may overstate what overloads in the grid do together.
+        overstated = self.graph.causes.doubt(self._question.layer.ends).overstated
+        lower_bound = max(0.0, max(proposal.lower_bound, self._search.lower_bound) - overstated)
+        proven = lower_bound >= self._cutoff(self._search.consider(proposal.routes).value)
         routes = sorted(proposal.routes, key=lambda route: (self._probability((route,)), self._length_km(route)))
         return Proposal(tuple(map(without_steps, routes)), proposal.notes, lower_bound), proven
 
@@ -157,7 +164,7 @@ class _Solver:
         return (programs.largest_cut if method == "ilp-size" else programs.fewest_cuts)(self._worst_case, start, budget)
 
     def _probability(self, routes: Routes) -> float:
-        return self.graph.probability(routes, self._budget, DIAGRAM_NODES).upper
+        return self.graph.probability(routes, self._budget, DIAGRAM_NODES).value
 
     def _length_km(self, route: tuple[int, ...]) -> float:
         return self._question.length_km([route])

@@ -1,7 +1,7 @@
 """What is asked of a search for reliable routes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from underlay.analytics.errors import QuestionError
@@ -43,8 +43,9 @@ class Question:
         """The graph to search, and the two ends in it. Routes through one site may still share no node of it."""
         if self.disjoint != "node":
             return Places(self.model, self.layer).between(self.a, self.z)
-        crowded = Places(self.model, self.layer, common_sites(self.model, self.a, self.z)).crowded
-        return with_steps(self.layer, crowded.values()), self.a, self.z
+        layer = replace(self.layer, nodes=tuple(dict.fromkeys((*self.layer.nodes, self.a, self.z))))
+        crowded = Places(self.model, layer, common_sites(self.model, self.a, self.z)).crowded
+        return with_steps(layer, crowded.values()), self.a, self.z
 
     def claimed(self, route: Path) -> set[int]:
         """The links and nodes that this route leaves to no other."""

@@ -57,9 +57,9 @@ class Search:
         if routes not in self._tried:
             found = self._tried[routes] = self._graph.probability(routes, self._budget, DIAGRAM_NODES)
             length_km = self._graph.question.length_km
-            tied = math.isclose(found.upper, self.best, rel_tol=1e-14)
-            if length_km(routes) < length_km(self.routes) if tied else found.upper < self.best:
-                self.routes, self.best = routes, found.upper
+            tied = math.isclose(found.value, self.best, rel_tol=1e-14)
+            if length_km(routes) < length_km(self.routes) if tied else found.value < self.best:
+                self.routes, self.best = routes, found.value
         return self._tried[routes]
 
     def run(self, budget: Budget, branches: float = math.inf) -> None:

@@ -37,10 +37,32 @@ class Census:
     surviving: int
     """Pairs proven to have a set, also where time ran out before its size was settled."""
     worst: tuple[WorstPair, ...]
+    links_left_out: bool = False
+    """Routes were counted without the links of unknown risk; with them, a pair that needs three might need two."""
 
     @property
     def unsettled(self) -> int:
         return self.pairs - sum(self.by_routes.values()) - self.parted - self.unknown
+
+    @property
+    def survivability(self) -> tuple[float, float]:
+        """Bounds on the share of pairs that have a set."""
+        return self._share(self.surviving), self._share(self.pairs - self.parted)
+
+    @property
+    def disjoint_survivability(self) -> tuple[float, float]:
+        """Bounds on the share of pairs that one route or a disjoint pair protects."""
+        by_two = self.by_routes.get(1, 0) + self.by_routes.get(2, 0)
+        at_most = (sum(self.by_routes.values()) if self.links_left_out else by_two) + self.unknown + self.unsettled
+        return self._share(by_two), self._share(at_most)
+
+    @property
+    def exact(self) -> bool:
+        least, most = self.disjoint_survivability
+        return least == most
+
+    def _share(self, count: int) -> float:
+        return count / self.pairs if self.pairs else 1.0
 
 
 class _Setting(NamedTuple):
@@ -103,6 +125,7 @@ def take_census(
         unknown=only_with_unknown + without_set if has_unknown else 0,
         surviving=max(by_routes.total(), swept_to_survive),
         worst=tuple(explained(whole, pair, limits, budget) for pair in worst_of(worst, most_listed)),
+        links_left_out=has_unknown,
     )
 
 

@@ -12,6 +12,7 @@ from underlay.analytics.routing.diverse.pair import better_pair
 from underlay.analytics.routing.limits import NO_LIMITS, RouteLimits
 from underlay.analytics.routing.risks import LayerRisks, PairRisks
 from underlay.analytics.routing.router import Router
+from underlay.analytics.routing.scope import OUT_OF_TIME, Scope
 from underlay.analytics.routing.survivable.best import BestSet
 from underlay.analytics.routing.survivable.building import Risky, complete, shortened
 from underlay.analytics.routing.survivable.cheapest import least_cost
@@ -35,6 +36,7 @@ class SurvivableSet:
     parting_risks: frozenset[int] = NOTHING
     """Where there is no set, the risks that take every route within the limits; none if there is no such route."""
     out_of_time: bool = False
+    notes: tuple[str, ...] = ()
 
 
 def survivable_set(
@@ -48,8 +50,9 @@ def survivable_set(
     method: Method = Method.EXACT,
     limits: RouteLimits = NO_LIMITS,
 ) -> SurvivableSet:
-    """A set exists just if no one risk takes every route; finding the best is NP-hard for each goal.
+    """The routes, least by the goal, of which no single risk takes all; or else the risks that take every route.
 
+    Whether there is a set takes a few searches of the layer. Finding the best is NP-hard for each goal.
     The problems and all methods but the exact one are from Parandehgheibi, Lee and Modiano, "Survivable path sets".
     """
     pair = PairRisks(LayerRisks(exposure, layer), a, z)
@@ -81,6 +84,20 @@ def survivable_set(
     return SurvivableSet(
         best.routes, int(best.value), best.floor, best.proven, out_of_time=not best.proven and budget.expired()
     )
+
+
+def survivable_set_in(scope: Scope, budget: Budget, goal: Goal, method: Method, limits: RouteLimits) -> SurvivableSet:
+    """The same over the links of known risk, claiming no more than the other links and the doubts allow."""
+    exposure, a, z = scope.exposure, scope.a, scope.z
+    found = survivable_set(exposure, scope.layer, a, z, budget, goal=goal, method=method, limits=limits)
+    if found.exact and not found.routes and scope.left_out:
+        # There is surely no set only if there is none where those links have no risks beyond the known ones.
+        at_best = survivable_set(exposure, scope.whole, a, z, budget.within(0), limits=limits)
+        if at_best.exact and not at_best.routes:
+            return at_best
+        return replace(found, exact=False, notes=("Routes over the links that were left out might survive.",))
+    notes = (OUT_OF_TIME,) if found.out_of_time else ()
+    return replace(found, exact=found.exact and scope.knows(found.routes), notes=notes)
 
 
 def _exactly(router: Router, first: Path, best: BestSet) -> None:

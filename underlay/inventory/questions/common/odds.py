@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -13,12 +12,8 @@ from underlay.inventory.questions.common.routes import Routes, show_routes
 from underlay.loaders.wording import counted
 
 if TYPE_CHECKING:
-    from underlay.analytics.availability import events
-    from underlay.analytics.availability.causes import Causes
-    from underlay.analytics.availability.evaluate import Probability
-    from underlay.analytics.availability.resilience import Resilience
-    from underlay.analytics.failure.model import Path
-    from underlay.analytics.routing.reliable.question import Question
+    from underlay.analytics.failure import events
+    from underlay.analytics.routing.reliable.odds import RouteOdds
     from underlay.inventory.jobs.job import Job
     from underlay.inventory.store.graph import Properties
 
@@ -41,7 +36,7 @@ class Odds(Routes):
 
 def chosen_events(job: Job, name: str) -> events.Events:
     """Call this first: under exclusive events only groups count, in every figure of the job."""
-    from underlay.analytics.availability import events
+    from underlay.analytics.failure import events
 
     if name == "independent":
         return events.independent(job.model)
@@ -51,53 +46,19 @@ def chosen_events(job: Job, name: str) -> events.Events:
     return events.exclusive(job.model)
 
 
-def smallest_cuts(job: Job, a: int, z: int, routes: Sequence[Path]) -> Resilience:
-    from underlay.analytics.availability import events
-    from underlay.analytics.availability.causes import Causes
-    from underlay.analytics.availability.resilience import resilience
-
-    return resilience(Causes(job.model, events.equally_rare(job.model), job.model.held_up(a, z)), routes, job.budget)
-
-
-def odds_fields(
-    job: Job, a: int, z: int, routes: Sequence[Path], chances: events.Events, probability: Probability, cuts: Resilience
-) -> dict[str, Any]:
+def odds_fields(job: Job, odds: RouteOdds) -> dict[str, Any]:
     """The fields that `Odds` adds to `Routes`."""
-    from underlay.analytics.availability.causes import Causes
-    from underlay.analytics.availability.evaluate import bounded
-
-    causes = Causes(job.model, chances, job.model.held_up(a, z))
-    each = [probability.value] if len(routes) == 1 else [bounded(causes, [r], job.budget)[0].value for r in routes]
-    if not cuts.exact:
-        job.notes.append(
-            f"Not all fatal sets were searched: none has fewer than {cuts.least_cut_size} risks, and the size and "
-            "count given are of those that were found."
-        )
+    job.notes += odds.notes
     return {
-        "failure_probability": probability.value,
-        "interval": (probability.lower, _upper_limit(job, causes, routes, probability)),
-        "confidence": probability.confidence,
-        "route_failure_probabilities": tuple(each),
-        "if_independent": math.prod(each),
-        "cut_size": cuts.cut_size,
-        "cut_count": cuts.cut_count,
-        "shared_risks": job.model.names(job.exposure.between(a, z).fatal_risks(routes)),
+        "failure_probability": odds.probability.value,
+        "interval": odds.interval,
+        "confidence": odds.probability.confidence,
+        "route_failure_probabilities": odds.each_alone,
+        "if_independent": math.prod(odds.each_alone),
+        "cut_size": odds.cuts.cut_size,
+        "cut_count": odds.cuts.cut_count,
+        "shared_risks": job.model.names(odds.shared_risks),
     }
-
-
-def _upper_limit(job: Job, causes: Causes, routes: Sequence[Path], probability: Probability) -> float:
-    """A route over a link of unknown risk may be down whenever the others are."""
-    from underlay.analytics.availability.evaluate import bounded
-
-    known = [route for route in routes if job.model.unknown_links.isdisjoint(route)]
-    if len(known) == len(routes):
-        return probability.upper
-    return max(probability.upper, bounded(causes, known, job.budget)[0].upper) if known else 1.0
-
-
-def knows_all_links(job: Job, question: Question, fields: dict[str, Any]) -> bool:
-    """Routes over links of unknown risk prove nothing; nor does finding none, while such links were left out."""
-    return not fields["unknown_links"] if fields["found"] else len(question.layer.ends) == len(job.layer.ends)
 
 
 def odds_summary(result: Odds, exact: bool) -> Properties:

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from underlay.inventory.answer import Answer
 from underlay.inventory.errors import UnderlayError
 from underlay.inventory.output import cell, say
+from underlay.loaders.wording import listed
 
 if TYPE_CHECKING:
-    from underlay.analytics.failure.layer import Layer
     from underlay.analytics.failure.model import Path
     from underlay.analytics.routing.limits import RouteLimits
+    from underlay.analytics.routing.scope import Scope
     from underlay.inventory.jobs.job import Job
     from underlay.inventory.store.graph import Properties
 
@@ -32,24 +33,31 @@ class Routes:
     route_lengths_km: tuple[float, ...]
     unknown_links: tuple[str, ...]
     """Links on these routes whose risks are unknown. While there are any, nothing here proves diversity."""
+    doubts: tuple[str, ...]
+    """The ids of open doubts about the data that could hide a risk which these routes share."""
+
+    @property
+    def all_known(self) -> bool:
+        return not self.unknown_links and not self.doubts
 
 
 Result = TypeVar("Result", bound=Routes)
 
 
-def route_question(job: Job, a: str, z: str) -> tuple[Layer, int, int]:
-    """The layer to search and the two ends in it."""
-    from underlay.analytics.failure.pairs import routable
+def route_scope(job: Job, a: str, z: str) -> Scope:
+    """The two ends, and the links of the job's layer that may be searched."""
+    from underlay.analytics.errors import QuestionError
+    from underlay.analytics.routing.scope import Scope, route_end
 
-    start, end = job.pair(a, z)
-    layer = routable(job.model, job.layer, start, end)
-    if left_out := len(job.layer.ends) - len(layer.ends):
-        job.notes.append(f"Links of unknown risk ({left_out}) were left out of the search.")
-    return layer, start, end
-
-
-def leaves_links_out(job: Job, searched: Layer) -> bool:
-    return len(searched.ends) < len(job.layer.ends)
+    start, end = (route_end(job.model, job.layer, job.thing(text, ["node"])) for text in (a, z))
+    if start == end:
+        raise QuestionError(f"both ends are {job.model.refs[start]}")
+    scope = Scope(job.exposure, job.layer, start, end)
+    if scope.left_out:
+        job.notes.append(f"Links of unknown risk ({scope.left_out}) were left out of the search.")
+    if not job.model.held_up(start).isdisjoint(job.model.held_up(end)):
+        job.notes.append("Both ends are in one site. Inside it, the search follows only the links on record.")
+    return scope
 
 
 def route_limits(job: Job, max_links: int | None, max_fibers: int | None, max_km: float | None) -> RouteLimits:
@@ -62,30 +70,24 @@ def route_limits(job: Job, max_links: int | None, max_fibers: int | None, max_km
     return RouteLimits(**limits)
 
 
-def route_fields(job: Job, a: int, z: int, paths: Sequence[Path]) -> dict[str, Any]:
+def route_fields(job: Job, scope: Scope, paths: Sequence[Path]) -> dict[str, Any]:
     """The fields of `Routes` for these paths, which may mix layers."""
-    model = job.model
+    from underlay.analytics.routing.sites import cross_connects, nodes_along
+
+    model, a, z = job.model, scope.a, scope.z
+    if sites := sorted({model.id(site) for path in paths for site in cross_connects(model, a, z, path)}):
+        job.notes.append(f"The routes need a cross-connect inside {listed(sites)}.")
     return {
         "a": model.id(a),
         "z": model.id(z),
         "layer": job.layer.name,
         "found": bool(paths),
         "routes": tuple(tuple(map(model.id, path)) for path in paths),
-        "route_nodes": tuple(tuple(map(model.id, _nodes_along(job, a, path))) for path in paths),
+        "route_nodes": tuple(tuple(map(model.id, nodes_along(model, a, z, path))) for path in paths),
         "route_lengths_km": tuple(sum(map(model.length_km, path), 0.0) for path in paths),
-        "unknown_links": tuple(sorted(map(model.id, model.unknown_links.intersection(sum(paths, ()))))),
+        "unknown_links": tuple(sorted(map(model.id, scope.unknown_links(paths)))),
+        "doubts": tuple(doubt.id for doubt in scope.doubts(paths)),
     }
-
-
-def _nodes_along(job: Job, start: int, path: Path) -> list[int]:
-    nodes = [start]
-    for link in path:
-        near, far = job.model.ends[link]
-        here = job.model.held_up(nodes[-1])
-        if nodes[-1] != near and (nodes[-1] == far or here.isdisjoint(job.model.held_up(near))):
-            near, far = far, near
-        nodes += [far] if near == nodes[-1] else [near, far]
-    return nodes
 
 
 def finish_routes(
@@ -148,3 +150,5 @@ def show_routes(result: Routes) -> None:
         say(f"  {'|'.join(links)}\n")
     if result.unknown_links:
         say(f"The risks of {cell(result.unknown_links)} are unknown, so this proves no diversity.")
+    if result.doubts:
+        say(f"Doubts about the data could hide a shared risk, so this proves no diversity: {listed(result.doubts)}.")

@@ -7,7 +7,7 @@ import networkx as nx
 from ortools.sat.python import cp_model
 
 from underlay.analytics.budget import Budget
-from underlay.analytics.cuts.problem import OutOfBudget, pieces
+from underlay.analytics.cuts.problem import pieces
 from underlay.analytics.planning.lightpaths.in_turn import shortest
 from underlay.analytics.planning.lightpaths.published.flows import Flows, Outage
 from underlay.analytics.planning.lightpaths.setting import Routing, Setting
@@ -80,8 +80,7 @@ def _cut_sizes(setting: Setting, budget: Budget) -> dict[int, int]:
         graph.add_edge(a, z, capacity=graph.get_edge_data(a, z, {}).get("capacity", 0) + 1)
     sizes = {}
     for link, (a, z) in links.items():
-        if budget.expired():
-            raise OutOfBudget
+        budget.check()
         sizes[link] = int(nx.maximum_flow_value(graph, a, z, flow_func=nx.flow.edmonds_karp))
     return sizes
 
