@@ -1,6 +1,6 @@
 """Small helpers for messages."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from difflib import get_close_matches
 from itertools import islice
 
@@ -14,6 +14,11 @@ def listed(items: Collection[str], most: int = 5, last: str = "and") -> str:
     if len(items) > most:
         return f"{', '.join(shown)} {last} {len(items) - most:,} more"
     return f"{', '.join(shown[:-1])} {last} {shown[-1]}" if len(shown) > 1 else "".join(shown)
+
+
+def respelling(table: str, meant: Mapping[str, str]) -> str:
+    pairs = [f"{written!r} as {id_!r}" for written, id_ in meant.items()]
+    return f"{table}: one name in two spellings: read {listed(pairs)}"
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

@@ -10,7 +10,7 @@ from underlay.loaders.checks.rows import Rows
 from underlay.loaders.dataset import DECLARES_GROUP, HEADING, KEEP, NO_KIND, Dataset
 from underlay.loaders.names import is_not_known, name_key, without_legal_form
 from underlay.loaders.risk_names import Named, RiskNames
-from underlay.loaders.wording import counted, listed
+from underlay.loaders.wording import counted, listed, respelling
 
 Key = tuple[str, ...]
 
@@ -24,6 +24,7 @@ def declare_groups(new: dict[str, Rows], stored: dict[str, Rows], log: Dataset) 
     Returns the stored memberships that end, because a provider or a parent has changed.
     """
     members, groups = new["risk_members"], new["risk_groups"]
+    _as_stored(groups, members, stored["risk_groups"], log)
     changed = list(_add_implied(new, stored))
     if DECLARES_GROUP not in members.columns and not changed:
         return set()
@@ -59,6 +60,17 @@ def declare_groups(new: dict[str, Rows], stored: dict[str, Rows], log: Dataset) 
         log.notes.append(f"risk_groups: made {counted(made, 'group')} that a column names")
     _note_readings(reader, read, log)
     return ended
+
+
+def _as_stored(groups: Rows, members: Rows, stored: Rows, log: Dataset) -> None:
+    """A group that is stored in another spelling keeps that one."""
+    fresh = set(groups["id"]).difference(stored["id"]) if stored.size else set()
+    spelling = {name_key(id_): id_ for id_ in set(stored["id"]).difference(groups["id"])} if fresh else {}
+    meant = {id_: spelling.pop(name_key(id_)) for id_ in sorted(fresh) if name_key(id_) in spelling}
+    if meant:
+        for cells in (groups["id"], members["group"]):
+            cells[:] = [meant.get(cell, cell) for cell in cells]
+        log.notes.append(respelling("risk_groups", meant))
 
 
 def _cells(rows: Rows, column: str) -> list[tuple[str, str]]:
@@ -164,8 +176,7 @@ def _add_groups(members: Rows, groups: Rows, stored: set[str], kinds: dict[str, 
 
 def _note_readings(reader: RiskNames, read: dict[tuple[str, str], Named], log: Dataset) -> None:
     if reader.respelt:
-        pairs = [f"{written!r} as {id_!r}" for written, id_ in reader.respelt.items()]
-        log.notes.append(f"risk_groups: one name in two spellings: read {listed(pairs)}")
+        log.notes.append(respelling("risk_groups", reader.respelt))
     guessed = [
         f"{cell!r} as {listed(found.names)}"
         for (cell, _), found in read.items()

@@ -8,7 +8,7 @@ from underlay.loaders.checks.rows import Rows
 from underlay.loaders.dataset import KEEP, PLACE, Dataset
 from underlay.loaders.names import address_key, is_not_known, is_nothing
 from underlay.loaders.roles import role_of
-from underlay.loaders.wording import counted, listed
+from underlay.loaders.wording import counted, listed, respelling
 
 _ONE_PLACE_DEGREES = 0.01
 """About a kilometre."""
@@ -57,8 +57,7 @@ class Sites:
         if made := [id_ for id_ in self._rows if id_ not in self._ids]:
             self._log.notes.append(f"nodes: made {counted(len(made), 'site')} that no table lists: {listed(made)}")
         if self._respelt:
-            pairs = [f"{written!r} as {id_!r}" for written, id_ in self._respelt.items()]
-            self._log.notes.append(f"nodes: one site in two spellings: read {listed(pairs)}")
+            self._log.notes.append(respelling("nodes", self._respelt))
 
 
 def house_equipment(new: Rows, stored: Rows, log: Dataset) -> None:
