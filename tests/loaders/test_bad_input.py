@@ -49,7 +49,7 @@ BAD_FILES = {
     "entity.xlsx": (zipped({"xl/workbook.xml": '<!DOCTYPE w [<!ENTITY e "text">]><w/>'}), "entities"),
     "damaged.xlsx": (zipped({"xl/workbook.xml": "<w"}), "damaged workbook"),
     "picture.png": (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "binary"),
-    "old.xls": (b"\xd0\xcf\x11\xe0" + bytes(500), "does not read"),
+    "old.xls": (b"\xd0\xcf\x11\xe0" + bytes(500), "damaged workbook"),
     "letter.txt": (b"Dear Sir,\nthank you.\n", "no format"),
 }
 
