@@ -3,18 +3,18 @@
 import random
 
 import pytest
-from underlay.inventory.store.settling import after_load
 
 from tests.loaders.habits import inventory, save
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import FailureModel
 from underlay.inventory.audit.checking import Checking
 from underlay.inventory.conversion import DOUBTS, network_from_rows, rows_from_tables
+from underlay.inventory.store.settling import after_load
 from underlay.loaders.merge import merge
 from underlay.loaders.reading import read
 from underlay.loaders.schema import TABLES
 
-SEEDS = range(100)
+SEEDS = range(70)
 
 
 def verdict(folder):

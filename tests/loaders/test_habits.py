@@ -324,3 +324,36 @@ def test_limits_on_nesting(tmp_path, limit, files):
 def test_a_name_too_long_for_the_index_is_refused_by_row(tmp_path):
     [problem] = problems(Load, tmp_path, nodes=f"id,name\nA,short\nB,{'東' * 2500}\n")
     assert (problem.row, problem.column) == (3, "name")
+
+
+@pytest.mark.parametrize("heading", ["Shares duct with", "Shared risk", "Neben"])
+def test_a_cell_that_names_the_other_fiber_is_doubted(tmp_path, heading):
+    [(_, *about)] = Load(tmp_path, **plant(heading, "F3", "", "", "")).doubts
+    assert "fiber:F3" in about
+
+
+def test_the_first_row_of_a_list_of_ducts_is_no_second_header(tmp_path):
+    load = Load(
+        tmp_path, **plant(), conduits="Conduit,Contains,Notes\nMill Bridge,F1 and F3,\nDuct 2,F2,by the bridge\n"
+    )
+    assert load.members == {("Mill Bridge", "fiber:F1"), ("Mill Bridge", "fiber:F3"), ("Duct 2", "fiber:F2")}
+
+
+def test_a_fiber_with_no_duct_is_not_in_the_one_above(tmp_path):
+    assert Load(tmp_path, **plant(), ducts="Fiber,Duct\nF1,D1\nF3,\n").members == {("D1", "fiber:F1")}
+
+
+def test_equipment_that_moves_leaves_its_site(tmp_path):
+    first = Load(tmp_path, nodes="Node,Site Name\nB,H2\nC,H2\n")
+    moved = Load(tmp_path, first, nodes="Node,Site Name\nB,H2\nC,H4\n")
+    assert [moved.rows["nodes"][node].get("site") for node in "BC"] == ["H2", None]
+
+
+def test_the_owner_of_ones_own_fibers_is_no_risk(tmp_path):
+    fibers = "id,a,z,Provider,Type\nF1,A,B,Acme,owned\nF2,B,Z,Alfa,leased dark fiber\n"
+    assert Load(tmp_path, nodes=NODES, fibers=fibers).members == {("Alfa", "fiber:F2")}
+
+
+def test_a_circuit_keeps_its_sla_and_may_have_any_id_column(tmp_path):
+    sheet = "Carrier ref,Carrier,A-End Address,B-End Address,SLA,Route\nC1,Alfa,1 Mill Lane,Z,99.9%,not known\n"
+    assert Load(tmp_path, wan=sheet).rows["services"]["C1"]["availability_target"] == 0.999

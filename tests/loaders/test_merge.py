@@ -169,7 +169,7 @@ def test_what_is_removed_leaves_its_groups_but_a_supplier_cannot_just_go(stored)
 
 
 def test_pruning_spares_other_sources(tmp_path):
-    east, west = write(tmp_path / "east", nodes="id\nA\nB\nC\n"), write(tmp_path / "east/west", nodes="id\nC\nD\n")
+    east, west = write(tmp_path / "east", nodes="id\nA\nB\nC\n"), write(tmp_path / "east/old", nodes="id\nC\nD\n")
     tables = merge(merge({}, read([east], ReadOptions())), read([west / "nodes.csv"]))
     write(east, nodes="id\nA\n")
     assert list(merge(tables, read([east]))["nodes"]["id"]) == ["A", "B", "C", "D"]

@@ -31,6 +31,8 @@ PLACE = "\0place"
 """A column of nodes: where equipment stands, which need not be a node yet."""
 CIRCUIT = "\0circuit"
 """A column of lightpaths, set in the rows of a sheet of leased circuits."""
+FOR_SERVICES = ("availability_target", "protection_group")
+"""Columns that such a sheet has only for the services that are made of its circuits."""
 KEEP = "\0keep"
 """A cell that says nothing, as when its row's file lacks a column that another file has. The stored value stays."""
 

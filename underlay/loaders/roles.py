@@ -60,7 +60,8 @@ _PLACES = _words("site location building facility pop datacenter datacentre dc c
 _REMARKS = _words("note comment remark description desc detail info observation bemerkung kommentar")
 _SUSPECTS = _words(
     "route path corridor section segment crossing street road railway rail river pole tower entry entrance riser"
-    " shared share sharing common bundle trasse zone hazard closure splice via ups pdu feed feeder substation chassis"
+    " shared share sharing common colocated bundle trasse zone hazard closure splice"
+    " via ups pdu feed feeder substation chassis"
 )
 # A heading with one of these is about a quality of the thing, whatever else it names: Duct size, Cable type.
 _QUALITIES = _words(
@@ -71,7 +72,8 @@ _QUALITIES = _words(
     " status state spec standard strand core percent probability mode technology role order contract port"
 )
 _ORDINARY = _words(
-    "name label title alias installed install built created updated modified changed change checked inspected tested"
+    "diverse replaces previous next"
+    " name label title alias installed install built created updated modified changed change checked inspected tested"
     " surveyed commissioned by author engineer technician manager team department customer client tenant operator"
     " supplier contractor installer maintainer region area district province county country city town market metro"
     " territory postcode zip postal timezone project budget invoice po ticket version revision serial firmware software"
@@ -82,6 +84,7 @@ _ORDINARY = _words(
     " folder fid objectid gid globalid shape styleurl visibility tessellate extrude altitudemode draworder feature"
 )
 _IDENTIFYING = _words("id no nr number num ref reference code name")
+_AROUND_A_RISK = _IDENTIFYING | _words("shared section segment group link crossing physical common label")
 _STATUS = re.compile(
     r"(link|fiber|cable|circuit|service|site|node|device|line|span|asset|admin|administrative|oper|operational|current"
     r"|build|construction|deployment|inventory|lifecycle)?(status|state)|lifecycle(stage)?|zustand|statut|estado"
@@ -91,7 +94,17 @@ _DIVERSE_FROM = re.compile(
     r"(from|to|with|of|pair|partner|mate|peer|circuit)+(circuit|service)?(id)?s?"
     r"|(backup|protection|standby)(for|of|circuit)(id)?|protects|protectedby|pairedwith"
 )
-_OURS = ("part_of", "same_as", "joined", "folder", "loaded_from")
+_OURS = (
+    "part_of",
+    "same_as",
+    "joined",
+    "folder",
+    "loaded_from",
+    "netbox_key",
+    "netbox_route",
+    "in_layers_as",
+    "assumed",
+)
 """Properties that the loaders write themselves."""
 _LONGEST = 80
 
@@ -117,6 +130,8 @@ def role_of(table: str, heading: str) -> Role:
     kinds = [kind for word, kind in RISK_KINDS.items() if word in terms]
     if table.startswith("risk_") and terms & _MEMBERS and (kinds in ([], ["cable"]) or terms & {"in", "member"}):
         return Role("members")
+    if kinds and terms & {"with", "as"}:  # Shares duct with: its cells name links, not ducts
+        return Role("suspect")
     if kinds:
         # A service is in no group, and the "cable" of equipment is as a rule its patch cord.
         vague = table == "services" or (kinds == ["cable"] and table == "nodes")
@@ -129,6 +144,12 @@ def role_of(table: str, heading: str) -> Role:
     if (terms & _SUSPECTS and "timezone" not in terms) or (terms & PROVIDERS and table == "services"):
         return Role("suspect")
     return Role("ordinary" if terms & _ORDINARY or whole in _IDENTIFYING else "unknown")
+
+
+def heads_groups(heading: str) -> bool:
+    """Whether it is the bare word for a risk, as `Conduit No.` is. `Mill Bridge` is a name, and no heading."""
+    words = [word for word in heading_words(heading[:_LONGEST]) if word not in _AROUND_A_RISK]
+    return not _runs(["".join(words)]).isdisjoint(RISK_KINDS)
 
 
 def heading_words(heading: str) -> list[str]:

@@ -45,5 +45,10 @@ def status_of(text: str | None) -> Status | None:
     return next((remark for remark in remarks if remark not in (None, "active")), first) if first == "active" else first
 
 
+def worse(one: str | None, other: str | None) -> str | None:
+    """Of two statuses of one thing, such as its admin and its oper status, the one that counts."""
+    return next((each for each in (one, other) if status_of(each) != "active"), one or other)
+
+
 def _word(text: str) -> Status | None:
     return _STATUS_OF.get(re.sub(r"[\W_]+", "", text))

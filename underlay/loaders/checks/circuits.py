@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterable
 
+from underlay.loaders.checks.cells import clean
 from underlay.loaders.checks.places import Sites
 from underlay.loaders.checks.rows import Rows
-from underlay.loaders.dataset import CIRCUIT, KEEP, Dataset
+from underlay.loaders.dataset import CIRCUIT, FOR_SERVICES, KEEP, Dataset
 from underlay.loaders.names import is_not_known, is_nothing
 from underlay.loaders.wording import counted
 
@@ -32,20 +33,20 @@ def complete_circuits(new: dict[str, Rows], stored: dict[str, Rows], log: Datase
             links["layer"][at] = LEASED_LAYER
         if id_.casefold() in ridden:
             continue
-        service = {name: cells[at] for name, cells in links.columns.items() if name != "layer"}
+        service = {name: cells[at] for name, cells in links.columns.items() if name not in ("layer", "route")}
         service["bandwidth_gbps"] = service.pop("capacity_gbps", KEEP)
         if id_ in routed:  # its route is on record, and this sheet only adds to what is known of it
             amending.add(at)
         else:
             service["working"] = f"lightpath:{id_}"
         services.append(service)
-        for name in links.columns.keys() & {"diverse_from", "availability_target"}:
+        for name in links.columns.keys() & {"diverse_from", *FOR_SERVICES}:
             links[name][at] = KEEP
-    links.columns.pop("availability_target", None)
     new["services"].extend(services)
+    new["services"] = clean(new["services"], log)
     new["lightpaths"] = links.take([at for at in range(links.size) if at not in amending])
     if made := len(services) - len(amending):
-        log.notes.append(f"services: {counted(made, 'circuit')} that nothing rides are services too")
+        log.notes.append(f"services: made {counted(made, 'service')}, one for each circuit that nothing rides")
 
 
 def _make_ends(links: Rows, circuits: list[int], sites: Sites) -> None:
@@ -62,7 +63,7 @@ def _routes(rows: Rows) -> Iterable[tuple[str, str]]:
     """Each row's routes, but for that of a service which is just its own circuit."""
     for column in rows.route_columns():
         for id_, route in zip(rows["id"], rows[column], strict=True):
-            if route not in (None, KEEP, f"lightpath:{id_}"):
+            if route not in (None, KEEP, f"lightpath:{id_}") and not is_nothing(route) and not is_not_known(route):
                 yield id_, route
 
 

@@ -62,48 +62,61 @@ class Sites:
 
 def house_equipment(new: Rows, stored: Rows, log: Dataset) -> None:
     """Give a node the site that its place names, if that is a node or another node stands there too."""
+    ids = {*new["id"], *stored["id"], None, KEEP} if "site" in new.columns else set()
     for at, cell in enumerate(new.columns.get("site", ())):
-        if cell not in (None, KEEP) and is_not_known(cell) and cell not in (*new["id"], *stored["id"]):
+        if cell not in ids and is_not_known(cell):
             _doubt(new, at, cell, log)
             new["site"][at] = None
     if PLACE not in new.columns:
         return
     sites, position = Sites(new, stored, log), {id_: at for at, id_ in enumerate(new["id"])}
-    site_column = new.columns.setdefault("site", [KEEP] * new.size)
-    standing = defaultdict(list)
-    for at, place in enumerate(new.columns.pop(PLACE)):
-        if place in (None, KEEP) or is_nothing(place) or site_column[at] not in (None, KEEP, place):
+    earlier = _stored_places(stored)
+    unhoused: dict[str, list[str]] = defaultdict(list)
+    for id_, site in zip(stored["id"], stored["site"], strict=True):
+        for key in earlier[id_] if not site and id_ not in position else ():
+            unhoused[key].append(id_)
+    for key, found in _standing(new, dict(zip(stored["id"], stored["site"], strict=True)), earlier, log).items():
+        rows, place = list(found), next(iter(found.values()))
+        called_site = any(new["site"][at] == found[at] for at in rows)
+        shared = len(rows) + len(unhoused[key]) > 1 and not far_apart(new, rows)
+        if not (called_site or shared or sites.find(place)):
             continue
-        if is_not_known(place):
-            _doubt(new, at, place, log)
-        else:
-            standing[address_key(place)].append((at, place))
-    earlier = _stored_places(stored, position)
-    for key, found in standing.items():
-        rows, place = [at for at, _ in found], found[0][1]
-        site, asked = sites.find(place), site_column[rows[0]] == place
-        others = [id_ for id_ in earlier.get(key, ()) if id_ != site]
-        if asked or site or (len(rows) + len(others) > 1 and not far_apart(new, rows)):
-            site = sites.site(place, new.origin(rows[0]))
-            for at in rows:
-                if new["id"][at] != site and (
-                    asked or site not in position or not far_apart(new, [at, position[site]])
-                ):
-                    site_column[at] = site
-                elif asked:
-                    site_column[at] = None
-            new.extend([{"id": id_, "site": site} for id_ in others])
+        site = sites.site(place, new.origin(rows[0]))
+        for at in rows:
+            distant = not called_site and site in position and far_apart(new, [at, position[site]])
+            new["site"][at] = None if distant or new["id"][at] == site else site
+        new.extend([{"id": id_, "site": site} for id_ in unhoused.pop(key) if id_ != site])
     sites.finish()
 
 
-def _stored_places(stored: Rows, given: dict[str, int]) -> dict[str, list[str]]:
-    """Stored nodes that have no site, as nothing else stood in their place then."""
-    places: dict[str, dict[str, None]] = defaultdict(dict)
-    for column in [column for column in stored.columns if column != "site" and role_of("nodes", column).use == "place"]:
-        for id_, site, place in zip(stored["id"], stored["site"], stored[column], strict=True):
-            if place and not site and id_ not in given:
-                places[address_key(place)][id_] = None
-    return {key: list(ids) for key, ids in places.items()}
+def _standing(
+    new: Rows, stored_site: dict[str, str | None], earlier: dict[str, set[str]], log: Dataset
+) -> dict[str, dict[int, str]]:
+    """By a place's key, the rows that name it. A site that was given outright counts for more than a place."""
+    sites = new.columns.setdefault("site", [KEEP] * new.size)
+    standing: dict[str, dict[int, str]] = defaultdict(dict)
+    for at, (id_, place) in enumerate(zip(new["id"], new.columns.pop(PLACE), strict=True)):
+        if place == KEEP or sites[at] not in (None, KEEP, place):
+            continue
+        if sites[at] == KEEP and (site := stored_site.get(id_)):
+            if address_key(site) not in earlier[id_]:
+                continue
+            sites[at] = None  # it came from the old place, and the node may have moved
+        if place and is_not_known(place):
+            _doubt(new, at, place, log)
+        elif place and not is_nothing(place):
+            standing[address_key(place)][at] = place
+    return standing
+
+
+def _stored_places(stored: Rows) -> dict[str, set[str]]:
+    """By node, the keys of the places that it was said to stand in."""
+    places = defaultdict(set)
+    for column in stored.columns:
+        if column == "name" or (column != "site" and role_of("nodes", column).use == "place"):
+            for id_, place in zip(stored["id"], stored[column], strict=True):
+                places[id_].update([address_key(place)] if place else ())
+    return places
 
 
 def far_apart(nodes: Rows, rows: list[int]) -> bool:

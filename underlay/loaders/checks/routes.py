@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Sequence
 
-from underlay.loaders.checks.references import PLACEHOLDERS, STILL_NEEDED, Directory
+from underlay.loaders.checks.references import STILL_NEEDED, Directory
 from underlay.loaders.checks.rows import INVALID, Rows
 from underlay.loaders.checks.structure import layer_steps
 from underlay.loaders.checks.typed_routes import RouteError, RouteReader
 from underlay.loaders.checks.walks import Links
 from underlay.loaders.dataset import Dataset
+from underlay.loaders.names import is_not_known, is_nothing
 from underlay.loaders.schema import ROUTE_SEPARATOR
 from underlay.loaders.wording import counted
 
@@ -60,7 +61,7 @@ class RouteChecker:
         """Settle one route, or raise RouteError. Returns whether it was a walk of nodes."""
         text, a, z, links = rows[column][at], rows["a"][at], rows["z"][at], self._links
         given, from_nodes = at in rows.given.get(column, ()), False
-        if text.casefold() in PLACEHOLDERS and text not in self._plain:
+        if given and (is_nothing(text) or is_not_known(text)) and self._reader.unknown_words(text):
             rows[column][at] = None
             return False
         hops: Sequence[str] = text.split(ROUTE_SEPARATOR)

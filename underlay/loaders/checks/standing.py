@@ -26,6 +26,7 @@ def standing_doubts(tables: Tables) -> list[Doubt]:
 
 def doubts_of(tables: Mapping[str, Rows]) -> Iterator[Doubt]:
     yield from _similar_groups(tables["risk_groups"], tables["risk_members"])
+    yield from _named_after_links(tables["risk_groups"], tables["risk_members"], tables["fibers"])
     yield from _similar_things(tables["nodes"], address_key)
     yield from _similar_addresses(tables["nodes"])
     for name in ("fibers", "lightpaths", "supply_nodes"):
@@ -112,13 +113,24 @@ def _similar_groups(groups: Rows, members: Rows) -> Iterator[Doubt]:
 
 def _told_apart(groups: Rows, alike: tuple[int, ...]) -> bool:
     """Duct 7 is not Bridge 7."""
-    sorts = []
-    for at in alike:
-        words = [RISK_KINDS[word] for word in _KIND_WORD.findall(plain(groups["id"][at])) if word in RISK_KINDS]
-        sort = words[0] if words else groups["kind"][at]
-        sorts.append(None if sort == "srlg" else sort)
-    spellings = {name_key(groups["id"][at]) for at in alike}
-    return None not in sorts and len(set(sorts)) == len(spellings) == len(alike)
+    ids = [groups["id"][at] for at in alike]
+    kinds = [groups["kind"][at] for at in alike]
+    said = [next(filter(None, map(RISK_KINDS.get, _KIND_WORD.findall(plain(id_)))), None) for id_ in ids]
+    sorts = set(said if all(said) else kinds)
+    return sorts.isdisjoint((None, "srlg")) and len(sorts) == len(set(map(name_key, ids))) == len(alike)
+
+
+def _named_after_links(groups: Rows, members: Rows, fibers: Rows) -> Iterator[Doubt]:
+    """`F3` under Shared risk, in the row of F1, is more likely the other fiber than a group."""
+    names = {id_ for id_ in set(groups["id"]).intersection(fibers["id"]) if not id_.isdecimal()}
+    memberships = set(members.keys()) if names else set()
+    for at, id_ in enumerate(groups["id"] if names else ()):
+        if id_ in names and (id_, f"fiber:{id_}") not in memberships:
+            cause, settle = f"the group {id_!r} has the id of a fiber that is not in it", "add the fiber, or rename it"
+            about = (f"group:{id_}", f"fiber:{id_}")
+            yield groups.doubt(
+                at, None, id_, kind="similar-names", cause=cause, settle=settle, about=about, may_be_one=True
+            )
 
 
 def _loose_key(id_: str, kind: str | None) -> str:

@@ -75,7 +75,7 @@ def suspect_columns(tables: Mapping[str, Rows], columns: Sequence[Unexplained], 
         if name in tables[table].columns:
             files[table, name, use].append(file)
     for (table, name, use), given in files.items():
-        column = _Column(tables[table], name, given, mentions)
+        column = _Column(tables[table], name, given, mentions, None if use == "remark" else _judged(tables[table]))
         if table == "risk_groups":
             yield from column.listings()
         elif tables[table].table.kind:
@@ -92,11 +92,10 @@ def _judged(rows: Rows) -> set[int] | None:
 
 
 class _Column:
-    def __init__(self, rows: Rows, name: str, files: list[str], mentions: Mentions) -> None:
+    def __init__(self, rows: Rows, name: str, files: list[str], mentions: Mentions, judged: set[int] | None) -> None:
         self._rows, self._name, self._files, self._mentions = rows, name, files, mentions
         self._values: dict[str, list[int]] = defaultdict(list)
         # Regions do not all spell a heading alike.
-        judged = _judged(rows)
         for other in [other for other in rows.columns if name_key(other) == name_key(name)]:
             for at, cell in enumerate(rows[other]):
                 if type(cell) is str and (judged is None or at in judged):
@@ -108,6 +107,9 @@ class _Column:
             for value in map(str.strip, re.split("[|,;]", cell) if use != "place" else [cell]):
                 if value and not is_nothing(value) and not is_not_known(value):
                     shared.setdefault(name_key(value), (value, []))[1].extend(rows)
+        if use != "place" and (pointing := list(self._pointers(shared))):
+            yield from pointing
+            return
         if use == "unknown" and not self._names_things(shared):
             return
         found = []
@@ -128,6 +130,19 @@ class _Column:
         for value, rows, about in found:
             cause = f"{self._name!r} is not understood, and its value {value[:120]!r} may be a shared risk"
             yield self._doubt(rows, value, cause, about)
+
+    def _pointers(self, shared: Shared) -> Iterator[Doubt]:
+        """A column such as Runs beside, whose values are the ids of other rows."""
+        find = self._mentions.places_in if self._rows.table.kind == "node" else self._mentions.in_text
+        if self._rows.table.kind not in ("node", "fiber"):
+            return
+        named = [(value, rows, [] if value.isdecimal() else find(value)) for value, rows in shared.values()]
+        if 2 * sum(bool(others) for *_, others in named) < len(named):
+            return
+        for value, rows, others in named:
+            about = list(dict.fromkeys([*map(self._rows.reference, rows), *others]))
+            if others and len(about) > len(rows) and not self._mentions.in_one_group(about):
+                yield self._doubt(rows, value, f"{self._name!r} is not understood, and it names {value[:120]!r}", about)
 
     def _things(self, rows: list[int]) -> int:
         """The fibers that one line is cut into all repeat its values."""

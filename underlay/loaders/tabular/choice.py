@@ -1,27 +1,18 @@
 """Which of the tables a file or sheet holds."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from underlay.loaders.checks.cells import as_text
-from underlay.loaders.names import is_nothing
 from underlay.loaders.problems import InputError, Problem
-from underlay.loaders.roles import OWN_PLANT, role_of
+from underlay.loaders.roles import role_of
 from underlay.loaders.schema import TABLES
 from underlay.loaders.tabular.header import Header, best_headers
 from underlay.loaders.tabular.headings import Grid
 from underlay.loaders.tabular.mapping import HouseNames
-from underlay.loaders.tabular.meanings import Meaning
 from underlay.loaders.tabular.vocabulary import MEMBERS, squeezed, tables_called
 from underlay.loaders.wording import listed
 
 RISK_TABLES = ["risk_groups", "risk_members"]
 _NAME_IT = "name it after its table, such as fibers, or say which with --format or a mapping file"
-_LEASED = re.compile(r"(?<!not )\b(leased?|rented|off.?net|third.party|3rd.party)\b", re.IGNORECASE)
-_OWNED = re.compile(r"\b(own|owned|on.?net)\b", re.IGNORECASE)
-_SORT_HEADING = re.compile(r"\w*(type|kind|category|ownership|owner|tenure)")
-_SELLER_HEADING = re.compile(r"(supplier|vendor|operator)(name)?")
 
 
 @dataclass(frozen=True)
@@ -78,82 +69,9 @@ def _list_of_risks(sheet: Sheet, rows: Grid, house: HouseNames) -> Header | None
     if role_of("fibers", sheet.name).use != "risk" or "risk_members" in sheet.tables:
         return None
     risks = next((each for each in best_headers(rows, RISK_TABLES, house) if each.complete), None)
-    others = best_headers(rows, sheet.tables or ("fibers", "lightpaths"), house)
-    if risks and others and (others[0].complete or len(others[0].known) > 1) and sheet.tables:
+    if not risks:
         return None
-    routed = (
-        others
-        and others[0].complete
-        and "route" in others[0].columns
-        and "route" in squeezed(" ".join(others[0].cells))
-    )
-    return risks if risks and not routed and (not sheet.tables or risks.columns & {MEMBERS, "member"}) else None
-
-
-def leased_rows(sheet: Sheet, rows: Grid, house: HouseNames) -> tuple[Header, set[int] | None] | None:
-    """A header for the leased circuits among the rows, and which rows those are; None where all of them are."""
-    links = {"fibers", "lightpaths", "services", "power_lines"}
-    if (sheet.tables and links.isdisjoint(sheet.tables)) or (sheet.told and sheet.tables != ["services"]):
-        return None
-    headers = {each.table: each for each in best_headers(rows, ("lightpaths", "fibers", "services"), house)}
-    header = headers.get("lightpaths")
-    if (
-        not header
-        or not header.complete
-        or header.exported
-        or (sheet.tables == ["lightpaths"] and "provider" not in header.columns)
-    ):
-        return None
-    body = rows[header.row + 1 :]
-    drawn = [
-        at for each in headers.values() for at, m in each.known.items() if m.column in ("route", "working", "geometry")
-    ]
-    if any(_cell(row, at) for at in drawn for row in body):
-        return None
-    id_at = next((at for at, each in header.known.items() if each.column == "id"), header.stand_in_id or 0)
-    by_name = re.search("circuit|leased", squeezed(sheet.name))
-    by_id = any(re.match("circuit(id|ref|no|num|$)|cid$", squeezed(cell)) for cell in header.cells)
-    if sheet.tables != ["fibers"] and (by_name or by_id):
-        header = _by_circuit_id(_with_seller(header, house), id_at, body)
-        if by_name or header.columns & {"provider", "diverse_from"}:
-            return header, None
-    provider = next((at for at, each in header.known.items() if each.column == "provider"), None)
-    if (sheet.tables and "fibers" not in sheet.tables) or "fibers" not in headers or not headers["fibers"].complete:
-        return None if provider is None else (header, None)
-    sorts = [at for at, cell in enumerate(header.cells) if _SORT_HEADING.fullmatch(squeezed(cell))]
-    if provider is None and not sorts:
-        return None
-
-    def is_leased(row: Sequence[object]) -> bool:
-        sort, seller = " ".join(_cell(row, at) for at in sorts), _cell(row, provider)
-        if _LEASED.search(sort) or _OWNED.search(sort):
-            return bool(_LEASED.search(sort))
-        return bool(seller) and sheet.tables != ["fibers"] and not (is_nothing(seller) or OWN_PLANT.fullmatch(seller))
-
-    leased = {at for at, row in enumerate(body, header.row + 1) if is_leased(row)}
-    return (_with_seller(header, house), leased) if leased else None
-
-
-def _with_seller(header: Header, house: HouseNames) -> Header:
-    """The vendor of a fiber made it, but that of a circuit provides it."""
-    for at, cell in enumerate(header.cells):
-        free = at not in header.known and house.column(header.table, cell) is None
-        if free and "provider" not in header.columns and _SELLER_HEADING.fullmatch(squeezed(cell)):
-            return replace(header, known=header.known | {at: Meaning("provider", 1)})
-    return header
-
-
-def _by_circuit_id(header: Header, id_at: int, body: Grid) -> Header:
-    """NetBox's ID is a row's number in its database. People know the circuit by its Circuit ID."""
-    own = next((at for at, cell in enumerate(header.cells) if squeezed(cell) in ("circuitid", "cid")), id_at)
-    rows = [row for row in body if _cell(row, id_at)]
-    numbered = header.cells[id_at] == "ID" and all(_cell(row, id_at).isdigit() for row in rows)
-    if own in header.known or not numbered or len({_cell(row, own) for row in rows} - {""}) < len(rows):
-        return header
-    return replace(
-        header, known={at: each for at, each in header.known.items() if at != id_at} | {own: Meaning("id", 1)}
-    )
-
-
-def _cell(row: Sequence[object], at: int | None) -> str:
-    return (as_text(row[at]) or "") if at is not None and at < len(row) else ""
+    if not sheet.tables:  # MPLS tunnels have routes
+        return None if {"route", "path"} & set(map(squeezed, risks.cells)) else risks
+    named = best_headers(rows, sheet.tables, house)
+    return risks if risks.columns & {MEMBERS, "member"} and not (named and len(named[0].known) > 1) else None

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from underlay.loaders.roles import role_of
 from underlay.loaders.schema import SOURCE, TABLES
 from underlay.loaders.tabular.headings import WIDEST, Grid, candidates
 from underlay.loaders.tabular.mapping import HouseNames
@@ -32,6 +31,9 @@ class Header:
     @property
     def columns(self) -> set[str]:
         return {meaning.column for meaning in self.known.values()}
+
+    def position(self, column: str) -> int | None:
+        return next((at for at, meaning in self.known.items() if meaning.column == column), None)
 
     @property
     def has_key(self) -> bool:
@@ -75,23 +77,32 @@ class Header:
 
 def best_headers(rows: Grid, tables: Iterable[str], house: HouseNames) -> list[Header]:
     """For each table of which any column is named, the row that names the most; the best fit first."""
-    found = []
-    for table in tables:
-
-        def known(cell: str, table: str = table) -> bool:
-            return bool(house.column(table, cell) or meanings(table, cell)) or role_of(table, cell).use == "risk"
-
-        best, most = None, None
-        for at, cells, two_rows in candidates(rows, known):
-            header = _as_header(table, at, cells, house)
-            risks = sum(house.role(table, cell).use == "risk" for cell in set(cells[:WIDEST])) if header.known else 0
-            merit = (*header.fit, risks, -len(header.rivals))
-            # A second row that takes nothing away from the first belongs to it: data would spoil the id's heading.
-            below = two_rows and best is not None and best.row == at - 1
-            if header.known and (most is None or (merit, header.sureness) > most or (below and merit == most[0])):
-                best, most = header, (merit, header.sureness)
-        found += [best] if best else []
+    found = [header for table in tables if (header := _best_header(rows, table, house))]
     return sorted(found, key=lambda header: header.claim, reverse=True)
+
+
+def _best_header(rows: Grid, table: str, house: HouseNames) -> Header | None:
+    def is_risk(cell: str) -> bool:
+        return house.role(table, cell).use == "risk"
+
+    def is_known(cell: str) -> bool:
+        return bool(house.column(table, cell) or meanings(table, cell)) or is_risk(cell)
+
+    def merit(header: Header) -> tuple[bool, int, int, int]:
+        return *header.fit, sum(map(is_risk, set(header.cells[:WIDEST]))), -len(header.rivals)
+
+    best = None
+    for at, cells, two_rows in candidates(rows, is_known):
+        header = _as_header(table, at, cells, house)
+        if not header.known or (best and header.fit < best.fit):
+            continue
+        if best and two_rows:
+            # A second row that takes nothing away from the first belongs to it: data would spoil the id's heading.
+            better = merit(header) > merit(best) or (merit(header) == merit(best) and best.row == at - 1)
+        else:
+            better = not best or (header.fit, header.sureness) > (best.fit, best.sureness)
+        best = header if better else best
+    return best
 
 
 def _as_header(table: str, row: int, cells: tuple[str, ...], house: HouseNames) -> Header:

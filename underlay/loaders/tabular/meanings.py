@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from underlay.loaders.roles import heading_words, role_of
+from underlay.loaders.roles import heading_words, heads_groups, role_of
 from underlay.loaders.schema import TABLES
 from underlay.loaders.tabular.vocabulary import MEMBERS, UNITS, column_names, words
 
@@ -61,8 +61,8 @@ def _by_its_words(table: str, header: str) -> tuple[Meaning, ...]:
     if not table.startswith("risk_"):
         return ()
     group, member = TABLES[table].key if table == "risk_members" else ("id", MEMBERS)
-    as_group, as_member = role_of("fibers", header), role_of(table, header).use == "members"
+    as_member = role_of(table, header).use == "members"
     found = [Meaning(member, _LOOSE)] if as_member else []
-    if as_group.use == "risk" and (not as_member or as_group.kind == "cable"):
+    if heads_groups(header) and (not as_member or role_of("fibers", header).kind == "cable"):
         found.append(Meaning(group, _LOOSE + as_member))
     return tuple(found)

@@ -11,9 +11,10 @@ from underlay.loaders.problems import InputError, Problem
 from underlay.loaders.schema import TABLES
 from underlay.loaders.source import ReadOptions, Source
 from underlay.loaders.tabular import delimited
-from underlay.loaders.tabular.choice import Sheet, choose, leased_rows
+from underlay.loaders.tabular.choice import Sheet, choose
 from underlay.loaders.tabular.header import Header, best_headers
 from underlay.loaders.tabular.headings import SEARCHED_ROWS, Grid
+from underlay.loaders.tabular.leased import leased_rows
 from underlay.loaders.tabular.mapping import LEFT_OUT, house_names
 from underlay.loaders.tabular.table import TableBuilder
 from underlay.loaders.tabular.vocabulary import squeezed, tables_called

@@ -9,6 +9,7 @@ from underlay.loaders.dataset import DECLARES_GROUP, HEADING, NO_KIND, ROW
 from underlay.loaders.roles import Role, role_of
 from underlay.loaders.schema import SOURCE, TABLES
 from underlay.loaders.tabular.body import Body
+from underlay.loaders.tabular.leased import OWNED, sort_columns
 
 _DITTO = re.compile(r"\"+|''|-\"-|\u3003|\u201d|ditto|idem|dto\.?|(same )?as above|same|\^+", re.IGNORECASE)
 
@@ -29,6 +30,8 @@ def carry_down(body: Body, listing: Mapping[int, Role]) -> int:
                 cells[at][index] = cells[at][index - 1]
                 changed.add(index)
     for key in keys if own else ():
+        if body.header.table == "risk_members" and key > min(own):  # a list of fibers, some of them in no duct
+            cells[key] = [cell if as_text(cell) else "-" for cell in cells[key]]
         others = [key] if body.header.table == "risk_members" else [at for at in range(len(cells)) if at not in own]
         for index in [index for index, cell in enumerate(cells[key]) if index and cell in (None, "")]:
             if not any(as_text(cells[at][index]) for at in others) and any(cells[at][index] for at in own):
@@ -54,12 +57,15 @@ def repeated_rows(body: Body, listing: Mapping[int, Role], ids: list[Any]) -> se
 def memberships(body: Body, listing: Mapping[int, Role], columns: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
     header, rows = body.header, []
     kind = TABLES[header.table].kind
+    sorts = sort_columns(header)
     blank = [None] * len(body.row_numbers)
     group_of_row = columns.get("id" if kind else "group", blank)
     for at, role in listing.items():
         things = group_of_row if kind or role.use == "members" else columns.get("member", blank)
         for index, cell in enumerate(body.cells[at]):
             if cell in (None, "") or not (text := as_text(cell)) or not (thing := as_text(things[index])):
+                continue
+            if role.kind == "provider" and any(OWNED.search(f"{body.cells[sort][index]}") for sort in sorts):
                 continue
             if role.use == "members":
                 row = {"group": thing, "member": text, DECLARES_GROUP: None if kind else group_kind(body)}

@@ -1,15 +1,12 @@
 """The rows under a header, as one of Underlay's tables."""
 
-import re
 from dataclasses import dataclass, field
-from decimal import Decimal
 from functools import cache, partial
-from pathlib import PurePath
 from typing import Any
 
 import pandas as pd
 
-from underlay.loaders.account import Entry, Use
+from underlay.loaders.account import Entry
 from underlay.loaders.checks.cells import as_text
 from underlay.loaders.dataset import (
     CIRCUIT,
@@ -17,28 +14,23 @@ from underlay.loaders.dataset import (
     FILE,
     HEADING,
     NO_KIND,
-    PLACE,
     ROW,
     Dataset,
     Unexplained,
     combined,
 )
 from underlay.loaders.problems import InputError, Problem
-from underlay.loaders.roles import SEARCHED, Role, role_of
-from underlay.loaders.schema import ROUTE_SEPARATOR, TABLES
-from underlay.loaders.status import status_of
-from underlay.loaders.tabular import risks
+from underlay.loaders.roles import SEARCHED, Role
+from underlay.loaders.schema import TABLES
+from underlay.loaders.tabular import other_columns, risks
+from underlay.loaders.tabular.availability import derive_probability
 from underlay.loaders.tabular.body import Body, read_body
 from underlay.loaders.tabular.header import Header
 from underlay.loaders.tabular.headings import Grid
-from underlay.loaders.tabular.mapping import LEFT_OUT, HouseNames
+from underlay.loaders.tabular.mapping import HouseNames
 from underlay.loaders.tabular.numbers import NumberError, decimal_mark, number
 from underlay.loaders.tabular.vocabulary import (
     AVAILABILITY,
-    GROUPS,
-    MEMBERS,
-    MTBF,
-    MTTR,
     UNITS,
     column_names,
     squeezed,
@@ -46,8 +38,6 @@ from underlay.loaders.tabular.vocabulary import (
 from underlay.loaders.wording import counted, listed, nearest
 from underlay.loaders.workbook import Percentage
 
-_FLAGS = ("active", "isactive", "inservice", "live", "operational", "enabled", "inuse")
-"""Headings that give a status if their cells say yes and no, and not if they give a date."""
 _SECTION = "listed under"
 
 
@@ -69,7 +59,7 @@ class TableBuilder:
         body = read_body(self.file, self.header, rows, self.result)
         self.header, self.row_numbers, cells = body.header, body.row_numbers, body.cells
         header = self.header
-        roles = self._roles(cells)
+        roles = other_columns.roles_in(header, cells, self.house)
         listing = {at: role for at, role in roles.items() if role.use in ("risk", "members")}
         if carried := risks.carry_down(body, listing):
             self._note(f"filled in {counted(carried, 'row')} from the row above")
@@ -83,45 +73,14 @@ class TableBuilder:
             elif at in roles and at not in header.known:
                 self._add_own(name, at, cells[at], roles[at])
         self._note_names(cells)
-        self._account(roles)
+        self.result.account += other_columns.account(header, roles, self.file)
         self._add_sections(body.sections)
-        self._derive_probability()
-        self._derive_columns(roles, cells)
+        derive_probability(header, self.columns, self.row_numbers, self.file, self.result)
+        other_columns.derive(header, roles, cells, self.columns, self.file)
         if circuits:
             self.columns[CIRCUIT] = ["yes"] * len(self.row_numbers)
         self._add_tables(body, listing)
         return self.result
-
-    def _roles(self, cells: list[list[Any]]) -> dict[int, Role]:
-        """Of the columns that list groups or members, and of those that are none of the table's."""
-        header, roles = self.header, {}
-        for at, name in enumerate(header.cells):
-            if at in header.known:
-                if (column := header.known[at].column) in (GROUPS, MEMBERS):
-                    roles[at] = Role("risk", "srlg") if column == GROUPS else Role("members")
-            elif at == header.stand_in_id:
-                roles[at] = Role("ordinary")
-            elif at not in header.left_out:
-                roles[at] = self.house.role(header.table, name)
-                flag = squeezed(name) in _FLAGS and self.house.column(header.table, name) is None
-                if flag and TABLES[header.table].column("status") and all(map(status_of, map(as_text, set(cells[at])))):
-                    roles[at] = Role("status")
-        return roles
-
-    def _account(self, roles: dict[int, Role]) -> None:
-        header = self.header
-        for at, name in enumerate(header.cells):
-            use: Use = "used"
-            if at in header.left_out:
-                use, detail = ("used", "as the rest of a long text") if "(continued " in name else ("skipped", LEFT_OUT)
-            elif at == header.stand_in_id:
-                detail = "as id"
-            elif at in roles:
-                use, detail = roles[at].accounted(header.table)
-            else:
-                detail = f"as {header.known[at].column}"
-            if name:
-                self.result.account.append(Entry(use, detail, self.file, column=name))
 
     def _add_sections(self, sections: list[str | None]) -> None:
         """A section may be a region, or a duct with its fibers below it."""
@@ -129,19 +88,6 @@ class TableBuilder:
             self.columns["group"] = [own or above for own, above in zip(self.columns["group"], sections, strict=True)]
         elif sections and _SECTION not in self.columns:
             self._add_own(_SECTION, None, sections, self.house.role(self.header.table, _SECTION))
-
-    def _derive_columns(self, roles: dict[int, Role], cells: list[list[Any]]) -> None:
-        """Our columns from the headings that stand for them, which stay as properties too."""
-        for at, role in roles.items():
-            if role.use in ("status", "diverse_from") and not (
-                self.header.exported and role.use in self.header.columns
-            ):
-                pairs = zip(self.columns.get(role.use, cells[at]), cells[at], strict=True)
-                self.columns[role.use] = [_either(role.use, as_text(one), as_text(other)) for one, other in pairs]
-        if self.header.table == "nodes" and not self.header.exported:
-            place = place_column(self.header, roles, PurePath(self.file).name)
-            if place is not None and (place not in self.header.known or self.header.known[place].column != "id"):
-                self.columns[PLACE] = cells[place]
 
     def _add_tables(self, body: Body, listing: dict[int, Role]) -> None:
         table, size = self.header.table, len(self.row_numbers)
@@ -251,71 +197,3 @@ class TableBuilder:
             renamed.insert(0, f"{header.cells[at]!r} as id")
         if renamed:
             self._note(f"read {listed(renamed, 20)}")
-
-    def _derive_probability(self) -> None:
-        """From an availability, or from MTBF and MTTR, where no probability is given. Those stay as properties."""
-        headings = {meaning.column: self.header.cells[at] for at, meaning in self.header.known.items()}
-        figures = {name: self.columns[name] for name in (AVAILABILITY, MTBF, MTTR) if name in headings}
-        if (MTBF in figures) != (MTTR in figures):
-            self._note("MTBF and MTTR give a probability only together; the one given is kept as a property")
-            figures = {name: cells for name, cells in figures.items() if name == AVAILABILITY}
-        if not figures:
-            return
-        blank = [None] * len(self.row_numbers)
-        target = "probability" if self.header.table == "risk_groups" else "failure_probability"
-        values, derived, overruled = self.columns.setdefault(target, list(blank)), 0, 0
-        given = zip(*(figures.get(name, blank) for name in (AVAILABILITY, MTBF, MTTR)), strict=True)
-        for index, (row, three) in enumerate(zip(self.row_numbers, given, strict=True)):
-            try:
-                implied = _unavailability(*three)
-            except NumberError as error:
-                name, *fault = error.args
-                if values[index] is None:
-                    self._report(row, headings[name], as_text(figures[name][index]), *fault)
-                continue
-            if values[index] is None:
-                values[index], derived = implied, derived + (implied is not None)
-            else:
-                overruled += implied not in (None, values[index])
-        origin = listed([headings[name] for name in figures])
-        if derived:
-            unit = "; times with no unit count as hours" if MTBF in figures else ""
-            self._note(f"worked out {target} for {counted(derived, 'row')} from {origin}{unit}")
-        if overruled:
-            self._note(f"kept the given {target} in {counted(overruled, 'row')} where {origin} imply another")
-
-
-def _either(column: str, one: str | None, other: str | None) -> str | None:
-    if column == "status":
-        return one if one and status_of(one) != "active" else other if status_of(other) != "active" else one or other
-    return ROUTE_SEPARATOR.join(dict.fromkeys(filter(None, (one, other)))) or None
-
-
-def place_column(header: Header, roles: dict[int, Role], name: str) -> int | None:
-    """The column that says where equipment stands. In a list of sites, a Location is as likely their town."""
-    known = {meaning.column: at for at, meaning in header.known.items()}
-    key = header.cells[known.get("id", header.stand_in_id or 0)]
-    if role_of("nodes", key).use == "place":
-        return None
-    if "site" in known:
-        # In our own spelling the sites are listed too, and one that is not is a slip of the pen.
-        return None if (key, header.cells[known["site"]]) == ("id", "site") else known["site"]
-    if re.search(r"(?i)sites|locations|pops\b", name.rpartition(", sheet ")[2]):
-        return None
-    places = [at for at, role in roles.items() if role.use == "place"]
-    places += [at for at in [known.get("name")] if at is not None and role_of("nodes", header.cells[at]).use == "place"]
-    return min(places, key=lambda at: ("site" not in header.cells[at].casefold(), at), default=None)
-
-
-def _unavailability(availability: float | None, mtbf: float | None, mttr: float | None) -> float | None:
-    if availability is not None:
-        if not 0 <= availability <= 1:
-            raise NumberError(AVAILABILITY, "is an availability outside 0..1", "write it as 0.9999 or 99.99%")
-        return float(1 - Decimal(repr(availability)))
-    if mtbf is None and mttr is None:
-        return None
-    if mtbf is None or mttr is None:
-        raise NumberError(MTBF if mtbf is None else MTTR, "is blank", "give both MTBF and MTTR, or neither")
-    if mtbf <= 0 or mttr < 0:
-        raise NumberError(MTBF if mtbf <= 0 else MTTR, "is not a time above 0", "correct it, or leave both blank")
-    return mttr / (mtbf + mttr)

@@ -110,6 +110,7 @@ _COLUMN_NAMES: dict[str, dict[str, str]] = {
         " backuproute backuppath secondaryroute secondarypath / backup secondary standby",
         "bandwidth_gbps": "bandwidth bw / capacity rate speed",
         "diverse_from": "diverseto diversewith",
+        "protection_group": "diversitygroup redundancygroup diversityset / pairid",
         "availability_target": "targetavailability availabilitysla slaavailability / availability sla",
     },
 }

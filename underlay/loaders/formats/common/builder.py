@@ -9,15 +9,15 @@ from typing import Any
 import pandas as pd
 
 from underlay.loaders.account import Entry, Use
-from underlay.loaders.dataset import DECLARES_GROUP, FILE, HEADING, KEEP, Dataset, Unexplained
+from underlay.loaders.dataset import DECLARES_GROUP, FILE, HEADING, KEEP, PLACE, Dataset, Unexplained
 from underlay.loaders.doubts import Doubt
 from underlay.loaders.formats.common.fields import Malformed, Record, items, text
 from underlay.loaders.problems import InputError, Problem
 from underlay.loaders.roles import SEARCHED, Role
 from underlay.loaders.schema import ROUTE_SEPARATOR, TABLE_OF_KIND, TABLES, service_route
 from underlay.loaders.source import ReadOptions
-from underlay.loaders.status import status_of
-from underlay.loaders.tabular.mapping import house_names
+from underlay.loaders.status import worse
+from underlay.loaders.tabular.mapping import LEFT_OUT, house_names
 
 _EXAMPLES = 3
 _RESERVED = ("network", "mtbf", "mttr", "availability")
@@ -61,8 +61,12 @@ class Builder:
         row = {name: None if value == "" else value for name, value in cells.items() if value is not None}
         for key, value in (extras or {}).items():
             name, kept = text(key), text(value)
-            if name and kept and name.isprintable() and name.lower() not in (*cells, *_SRLG):
+            if not name or not name.isprintable() or name.lower() in (*cells, *_SRLG):
+                continue
+            if kept:
                 self._add_extra(table, row, name, kept)
+            elif isinstance(value, list | Mapping) and value and self._house.role(table, name).use != "risk":
+                self.account(name, "skipped", "it holds a list or an object")
         if "id" in cells:
             self._taken.add((table, cells["id"]))
             self.srlgs(f"{TABLES[table].kind}:{cells['id']}", extras or {})
@@ -70,12 +74,16 @@ class Builder:
 
     def _add_extra(self, table: str, row: dict[str, Any], name: str, value: str) -> None:
         declared = TABLES[table].column(name.lower())
-        if (declared and not declared.sparse) or self._house.column(table, name) == "":
-            return
+        if self._house.column(table, name) == "":
+            return self.account(name, "skipped", LEFT_OUT)
+        if declared and declared.name == "site":
+            row[PLACE] = value
+            return self.account(name, "used", "as the site, where it is a node or several nodes have it")
+        if declared and not declared.sparse:
+            return self.account(name, "skipped", f"it has the name of one of the columns of {table}")
         use = self.role(table, name).use
         if use in ("status", "diverse_from") and TABLES[table].column(use):
-            if use not in row or (use == "status" and status_of(row[use]) == "active"):
-                row[use] = value
+            row[use] = worse(row.get(use), value) if use == "status" else row.get(use) or value
             if name == use:
                 return
         row[f"original_{name}" if name.lower() in _RESERVED else name] = value

@@ -1,0 +1,83 @@
+"""The columns of a sheet that are none of its table's: what they are for, and what follows from them."""
+
+import re
+from collections.abc import Iterator
+from pathlib import PurePath
+from typing import Any
+
+from underlay.loaders.account import Entry
+from underlay.loaders.checks.cells import as_text
+from underlay.loaders.dataset import PLACE
+from underlay.loaders.roles import Role, role_of
+from underlay.loaders.schema import ROUTE_SEPARATOR, TABLES
+from underlay.loaders.status import status_of, worse
+from underlay.loaders.tabular.header import Header
+from underlay.loaders.tabular.mapping import LEFT_OUT, HouseNames
+from underlay.loaders.tabular.vocabulary import GROUPS, MEMBERS, squeezed
+
+_FLAGS = ("active", "isactive", "inservice", "live", "operational", "enabled", "inuse")
+"""Headings that give a status if their cells say yes and no, and not if they give a date."""
+
+
+def roles_in(header: Header, cells: list[list[Any]], house: HouseNames) -> dict[int, Role]:
+    """By position: of those columns, and of the table's own that list groups or members."""
+    roles = {}
+    for at, name in enumerate(header.cells):
+        if at in header.known:
+            if (column := header.known[at].column) in (GROUPS, MEMBERS):
+                roles[at] = Role("risk", "srlg") if column == GROUPS else Role("members")
+        elif at == header.stand_in_id:
+            roles[at] = Role("ordinary")
+        elif at not in header.left_out:
+            roles[at] = house.role(header.table, name)
+            flag = squeezed(name) in _FLAGS and house.column(header.table, name) is None
+            if flag and TABLES[header.table].column("status") and all(map(status_of, map(as_text, set(cells[at])))):
+                roles[at] = Role("status")
+    return roles
+
+
+def account(header: Header, roles: dict[int, Role], file: str) -> Iterator[Entry]:
+    for at, name in enumerate(header.cells):
+        if at in header.left_out and "(continued " not in name:
+            yield Entry("skipped", LEFT_OUT, file, column=name)
+        elif at in header.left_out:
+            yield Entry("used", "as the rest of a long text", file, column=name)
+        elif at == header.stand_in_id or at not in roles:
+            yield Entry(
+                "used", f"as {'id' if at == header.stand_in_id else header.known[at].column}", file, column=name
+            )
+        elif name:
+            yield Entry(*roles[at].accounted(header.table), file, column=name)
+
+
+def derive(
+    header: Header, roles: dict[int, Role], cells: list[list[Any]], columns: dict[str, list[Any]], file: str
+) -> None:
+    """Add our columns for the headings that stand for them. An export has ours already, and those count."""
+    for at, role in roles.items():
+        if role.use in ("status", "diverse_from") and not (header.exported and role.use in header.columns):
+            either = worse if role.use == "status" else _both
+            pairs = zip(columns.get(role.use, cells[at]), cells[at], strict=True)
+            columns[role.use] = [either(as_text(one), as_text(other)) for one, other in pairs]
+    if header.table == "nodes" and not header.exported and (place := _place_column(header, roles, file)) is not None:
+        columns[PLACE] = cells[place]
+
+
+def _both(one: str | None, other: str | None) -> str | None:
+    return ROUTE_SEPARATOR.join(dict.fromkeys(filter(None, (one, other)))) or None
+
+
+def _place_column(header: Header, roles: dict[int, Role], file: str) -> int | None:
+    """The column that says where equipment stands. In a list of sites, a Location is as likely their town."""
+    key = header.cells[header.position("id") or header.stand_in_id or 0]
+    if role_of("nodes", key).use == "place":
+        return None
+    if (site := header.position("site")) is not None:
+        # In our own spelling the sites are listed too, and one that is not is a slip of the pen.
+        return None if (key, header.cells[site]) == ("id", "site") else site
+    if re.search(r"(?i)sites|locations|pops\b", PurePath(file).name.rpartition(", sheet ")[2]):
+        return None
+    places = [at for at, role in roles.items() if role.use == "place"]
+    if (name := header.position("name")) is not None and role_of("nodes", header.cells[name]).use == "place":
+        places.append(name)
+    return min(places, key=lambda at: ("site" not in header.cells[at].casefold(), at), default=None)
