@@ -110,7 +110,14 @@ class Network(Questions):
 
         return layer_graph(self._store, self._snapshots.of(self.name), layer)
 
-    def query(self, text: str, parameters: dict[str, Any] | None = None, *, write: bool = False) -> pd.DataFrame:
+    def query(
+        self,
+        text: str,
+        parameters: dict[str, Any] | None = None,
+        *,
+        write: bool = False,
+        time_limit: float | None = None,
+    ) -> pd.DataFrame:
         """Cypher or a named query, with `$network` set."""
-        result = query.query(self._store, self.name, text, parameters, write=write)
+        result = query.query(self._store, self.name, text, parameters, write=write, time_limit=time_limit)
         return pd.DataFrame(list(result.rows), columns=list(result.columns))

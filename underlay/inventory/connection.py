@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 import neo4j
 from neo4j import exceptions
 
-from underlay.inventory.errors import DatabaseUnavailable
+from underlay.inventory.errors import DatabaseUnavailable, ReadOnlyDatabase
 
 if TYPE_CHECKING:
     from underlay.inventory.server import LocalServer
@@ -23,6 +23,7 @@ _ACQUIRE_SECONDS = 10  # also bounds the wait for a server that accepts a connec
 _LOCAL_ACQUIRE_SECONDS = 30  # its process is known to be alive, and its first login is slow on a busy machine
 _RETRY_SECONDS = 2
 _CLUSTER_RETRY_SECONDS = 5  # leaves time to elect a new leader
+_READ_ONLY = (".WriteOnReadOnlyAccessDatabase", ".ForbiddenOnReadOnlyDatabase")
 _URI_FORM = "it should look like bolt://host:7687 or neo4j+s://host"
 
 # Without a handler, the driver's notes on each retry would reach standard error beside our one line.
@@ -98,6 +99,8 @@ def translated_errors(
         yield
     except (exceptions.DriverError, exceptions.Neo4jError) as error:
         if isinstance(error, exceptions.Neo4jError):
+            if (error.code or "").endswith(_READ_ONLY):
+                raise ReadOnlyDatabase(f"{server} is read-only; nothing was stored") from None
             line = _refusal(error, server, login_hint)
         else:
             line = _outage(error, server)
@@ -157,6 +160,10 @@ def _refusal(error: exceptions.Neo4jError, server: str, login_hint: str) -> str 
         return (
             f"{server} ran out of memory: give it a larger heap (for the local one, set UNDERLAY_HEAP and restart it)"
         )
+    if ".TransactionTimedOut" in code:
+        return f"{server} undid a transaction that outlasted its db.transaction.timeout: raise that setting"
+    if code.endswith((".Terminated", ".LockClientStopped")):
+        return f"{server} ended a transaction and undid it, at its db.transaction.timeout or on someone's order"
     if isinstance(error, exceptions.TransientError) or ".DatabaseError.General." in code:
         return f"{server} cannot do the work now: {reason}"
     return None

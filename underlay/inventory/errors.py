@@ -15,6 +15,10 @@ class DatabaseUnavailable(UnderlayError):
     exit_status = 3
 
 
+class ReadOnlyDatabase(DatabaseUnavailable):
+    """The database takes no writes from anyone."""
+
+
 class NetworkChanged(UnderlayError):
     """The network is no longer at the revision that a change was planned on."""
 

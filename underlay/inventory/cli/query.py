@@ -40,6 +40,7 @@ def query(
         ),
     ] = None,
     write: Annotated[bool, typer.Option("--write", help="Let the query change the database.")] = False,
+    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop the query after this long.")] = None,
     list_names: Annotated[bool, typer.Option("--list", help="List the named queries.")] = False,
 ) -> None:
     """Run Cypher or a named query.
@@ -54,9 +55,8 @@ def query(
     from underlay.inventory.jobs.query import query
 
     parameters = dict(map(_parameter, param or ()))
-    call.show(
-        query(call.store, call.network, sys.stdin.read() if text == "-" else text, parameters, write=write), _show
-    )
+    text = sys.stdin.read() if text == "-" else text
+    call.show(query(call.store, call.network, text, parameters, write=write, time_limit=time_limit), _show)
 
 
 def _parameter(text: str) -> tuple[str, Any]:

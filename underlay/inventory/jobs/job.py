@@ -16,7 +16,7 @@ from underlay.analytics.failure.pairs import layer_node
 from underlay.analytics.network import Network
 from underlay.inventory import settings
 from underlay.inventory.answer import Answer, Timing
-from underlay.inventory.errors import BadArgument, NetworkChanged
+from underlay.inventory.errors import BadArgument, NetworkChanged, ReadOnlyDatabase
 from underlay.inventory.options import Options
 from underlay.inventory.progress import log
 from underlay.inventory.references import THINGS, References
@@ -154,8 +154,8 @@ class Job:
         results = Results({key: _storable(value) for key, value in summary.items()}, **written)
         try:
             return self.storing(lambda: write_results(self.store, self.state, self.command, options, results))
-        except NetworkChanged as change:
-            log.warning("%s. This answer is about revision %s.", change, self.state.revision)
+        except (NetworkChanged, ReadOnlyDatabase) as reason:
+            log.warning("%s. This answer is about revision %s.", reason, self.state.revision)
             return None
 
     def answer(

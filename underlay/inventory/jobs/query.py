@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, cast
 
-from neo4j import READ_ACCESS, WRITE_ACCESS
+from neo4j import READ_ACCESS, WRITE_ACCESS, Query
 from neo4j.exceptions import Neo4jError
 from neo4j.graph import Node, Path, Relationship
 
@@ -18,6 +18,10 @@ from underlay.loaders.wording import listed, nearest
 
 _STORED_CASCADE = "group.buses_lost"
 
+_COMMITS_AS_IT_GOES = re.compile(r"\bTRANSACTIONS\b|\bCALL\s+(?!db(ms)?\.)[\w`]+\.", re.IGNORECASE)
+"""Batches, and procedures such as APOC's: a failure does not undo them, and the counters may not show them."""
+_LONGEST_SECONDS = 1e9
+
 
 @dataclass(frozen=True)
 class QueryResult:
@@ -27,30 +31,57 @@ class QueryResult:
 
 
 def query(
-    store: Store, network: str, text: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False
+    store: Store,
+    network: str,
+    text: str,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    write: bool = False,
+    time_limit: float | None = None,
 ) -> QueryResult:
-    """Run Cypher or a named query with `$network` set. The server itself refuses writes unless `write` is given."""
+    """Run Cypher or a named query with `$network` set. The server itself refuses writes unless `write` is given.
+
+    The server also keeps the `time_limit`, in seconds; with none, its own db.transaction.timeout holds.
+    """
+    if time_limit is not None and not time_limit > 0:
+        raise UnderlayError(f"the time limit must be more than 0 seconds, not {time_limit:g}")
     parameters = {"network": network, **(parameters or {})}
     text = _statement(store, text, parameters)
-    with store.database.session(default_access_mode=WRITE_ACCESS if write else READ_ACCESS) as session:
-        try:
-            result = session.run(cast(Any, text), parameters)
-            columns = tuple(result.keys())
-            rows = tuple(dict(zip(columns, map(_plain, record), strict=True)) for record in result)
-            counters = result.consume().counters
-        except Neo4jError as error:
-            code, reason = error.code or "", (error.message or "").strip().partition("\n")[0]
-            if code.endswith(".AccessMode"):
-                raise UnderlayError("this query writes; add --write to allow that") from None
-            if ".Security." in code or ".TransientError." in code:
-                raise
-            raise UnderlayError(f"Neo4j refused the query: {reason}") from None
-    if counters.contains_updates:
-        # Only a query that names $network can be taken to have stayed inside it.
-        for name in [parameters["network"]] if "$network" in text else [state.name for state in store.networks()]:
-            store.touch(name)
+    statement = Query(cast(Any, text), timeout=time_limit and min(time_limit, _LONGEST_SECONDS))
+    changed = write and _COMMITS_AS_IT_GOES.search(text) is not None
+    try:
+        with store.database.session(default_access_mode=WRITE_ACCESS if write else READ_ACCESS) as session:
+            try:
+                result = session.run(statement, parameters)
+                columns = tuple(result.keys())
+                rows = tuple(dict(zip(columns, map(_plain, record), strict=True)) for record in result)
+                counters = result.consume().counters
+            except Neo4jError as error:
+                changed &= not (error.code or "").endswith(".SyntaxError")
+                if (line := _refusal(error, time_limit)) is None:
+                    raise
+                raise UnderlayError(line + "; the batches that it had committed stay" * changed) from None
+        changed |= counters.contains_updates
+    finally:
+        if changed:
+            # Only a query that names $network can be taken to have stayed inside it.
+            for name in [parameters["network"]] if "$network" in text else [state.name for state in store.networks()]:
+                store.touch(name)
     updates = {name: count for name, count in vars(counters).items() if not name.startswith("_") and count}
     return QueryResult(columns, rows, updates)
+
+
+def _refusal(error: Neo4jError, time_limit: float | None) -> str | None:
+    """None where the fault is the server's, not the query's."""
+    code, reason = error.code or "", (error.message or "").strip().partition("\n")[0]
+    if code.endswith(".AccessMode"):
+        return "this query writes; add --write to allow that"
+    if ".TransactionTimedOut" in code or (time_limit and code.endswith(".LockClientStopped")):
+        limit = f"its time limit of {time_limit:g} s" if time_limit else "the server's db.transaction.timeout"
+        return f"the query was stopped at {limit}; give a longer --time-limit"
+    if ".Security." in code or ".TransientError." in code or "ReadOnly" in code:
+        return None
+    return f"Neo4j refused the query: {reason}"
 
 
 def _statement(store: Store, text: str, parameters: dict[str, Any]) -> str:

@@ -10,7 +10,7 @@ from neo4j.exceptions import DriverError, Neo4jError
 
 from underlay import cypher
 from underlay.inventory.connection import Connection, translated_errors
-from underlay.inventory.errors import DatabaseUnavailable
+from underlay.inventory.errors import DatabaseUnavailable, ReadOnlyDatabase
 from underlay.inventory.progress import log
 
 Result = TypeVar("Result")
@@ -71,7 +71,8 @@ class Database:
     def sole_writer(self, network: str) -> Iterator[None]:
         """Keep other writers of this network waiting, on any host. The server lets go if this process dies."""
         with self.session() as session:
-            transaction = session.begin_transaction()
+            # Under the server's own db.transaction.timeout the lock would lapse, and so would the wait for it.
+            transaction = session.begin_transaction(timeout=0)
             notice = threading.Timer(2, log.info, ["Waiting for another change to network %s", network])
             notice.start()
             try:
@@ -80,7 +81,7 @@ class Database:
                 yield
             finally:
                 notice.cancel()
-                # A server may end an idle transaction; the revision check at commit covers that.
+                # The connection may have been lost; the revision check at commit covers that.
                 with suppress(DriverError, Neo4jError):
                     transaction.close()
 
@@ -93,12 +94,23 @@ class Database:
                 f"this one reads up to format {len(migrations)} and has changed nothing. Upgrade Underlay"
             )
         for version, steps in enumerate(migrations[stored:], stored + 1):
-            with self.session() as session:
+            with _needing_writes(stored), self.session() as session:
                 for step in steps:
                     session.execute_write(_run_step, step, {})
                 if version in upgrades:
                     upgrades[version](self)
                 session.execute_write(_run_step, cypher.statement("format.raise"), {"version": version})
+
+
+@contextmanager
+def _needing_writes(stored: int) -> Iterator[None]:
+    try:
+        yield
+    except ReadOnlyDatabase:
+        lack = f"has format {stored}, from an earlier release" if stored else "has never been used by Underlay"
+        raise ReadOnlyDatabase(
+            f"the database is read-only and {lack}; run any command once while it is writable"
+        ) from None
 
 
 def _run_step(transaction: ManagedTransaction, step: Any, parameters: dict[str, Any]) -> None:

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from typing import Any, Self, TypeVar
 
@@ -10,7 +10,7 @@ from neo4j.exceptions import Forbidden
 
 from underlay.inventory.connection import Connection
 from underlay.inventory.conversion import DOUBTS
-from underlay.inventory.errors import NetworkChanged, UnderlayError
+from underlay.inventory.errors import NetworkChanged, ReadOnlyDatabase, UnderlayError
 from underlay.inventory.store import staging, status
 from underlay.inventory.store.change import Change, difference, steps
 from underlay.inventory.store.database import Database, Statements
@@ -82,8 +82,8 @@ class Store:
         return state
 
     def _settled_state(self, network: str) -> NetworkState:
-        # An account that may only read cannot take locks.
-        with self.database.session() as session, suppress(Forbidden):
+        # An account that may only read cannot take locks, and in a read-only database nobody can.
+        with suppress(ReadOnlyDatabase), self.database.session() as session, suppress(Forbidden):
             return session.execute_write(lambda transaction: locked_state(Statements(transaction, network)))
         return self.database.read(network, state_of)
 
@@ -125,7 +125,7 @@ class Store:
         If the result has no entry for doubts, the stored ones stay for as long as their things do.
         """
         _check_name(network)
-        with self.database.sole_writer(network):
+        with nullcontext() if dry_run else self.database.sole_writer(network):
             state, old = self.pull(network, may_be_new=True)
             require_revision(state, revision)
             new = edit(old)
