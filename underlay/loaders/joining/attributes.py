@@ -1,13 +1,15 @@
 """A map's attributes in the words of our tables."""
 
 from dataclasses import replace
+from typing import Any
 
 from underlay.loaders.doubts import Doubt
 from underlay.loaders.formats.common.builder import Builder
-from underlay.loaders.formats.common.fields import text
+from underlay.loaders.formats.common.fields import Malformed, shown, text
 from underlay.loaders.formats.maps.drawing import Drawing, Feature
 from underlay.loaders.tabular.mapping import HouseNames, house_names
-from underlay.loaders.tabular.vocabulary import column_names, squeezed
+from underlay.loaders.tabular.meanings import Meaning, meanings
+from underlay.loaders.tabular.numbers import NumberError, number
 
 _READ_BY_NAME = ("id", "name", "a", "z", "site", "length_km", "failure_probability")
 """What a mapping can name, besides the roles that the builder knows."""
@@ -29,7 +31,8 @@ def in_our_words(drawing: Drawing, builder: Builder) -> Drawing:
 
 def _translated(feature: Feature, house: HouseNames, builder: Builder) -> Feature:
     table = "fibers" if feature.lines else "nodes"
-    own, mapped = {}, {}
+    own: dict[str, Any] = {}
+    mapped = {}
     for name, value in feature.attributes.items():
         if isinstance(value, dict):  # such as the tags of OpenStreetMap
             own |= {f"{name} {key}": inner for key, inner in value.items()}
@@ -44,9 +47,23 @@ def _translated(feature: Feature, house: HouseNames, builder: Builder) -> Featur
     return replace(feature, attributes={name: own[name] for name in own if name.lower() not in mapped} | mapped)
 
 
-def said_of(feature: Feature, table: str, column: str) -> list[str]:
-    """The values of the attributes that may mean one of our columns, the likeliest first."""
-    names = column_names(table)
-    ranks = {name: names.get(squeezed(name), {}).get(column) for name in feature.attributes}
-    fitting = sorted((rank, name) for name, rank in ranks.items() if rank is not None)
+def ends_named(feature: Feature, end: str) -> list[str]:
+    """The values of the attributes that may mean `a` or `z`, the likeliest first."""
+    fitting = sorted((each.rank, name) for name, each in _meaning(feature, end))
     return [value for _, name in fitting if (value := text(feature.attributes[name]))]
+
+
+def stated_length_km(feature: Feature, fiber: str, decimal: str | None) -> float | None:
+    """Only under a name that gives the unit: a GIS layer's plain `length` is in that of its coordinates."""
+    for name, each in _meaning(feature, "length_km"):
+        if each.scale or each.rank == 0:
+            cell = text(feature.attributes[name]) or ""
+            try:
+                return number(cell, "length_km", decimal or (None if "," in cell else "."), each.scale)
+            except NumberError as error:
+                raise Malformed(f"{name} of {shown(fiber)}: {shown(cell)} {'; '.join(error.args)}") from None
+    return None
+
+
+def _meaning(feature: Feature, column: str) -> list[tuple[str, Meaning]]:
+    return [(name, each) for name in feature.attributes for each in meanings("fibers", name) if each.column == column]

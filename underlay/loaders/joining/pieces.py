@@ -11,7 +11,7 @@ def pieces_of(plant: Plant) -> tuple[int, set[str]]:
     from networkx.utils import UnionFind
 
     site_of = outermost(plant.all_nodes())
-    sets = UnionFind()
+    sets: UnionFind[str] = UnionFind()
     for row in plant.all_fibers().values():
         if row.get("a") in site_of and row.get("z") in site_of and not (DRAWN in row and row["a"] == row["z"]):
             sets.union(site_of[row["a"]], site_of[row["z"]])

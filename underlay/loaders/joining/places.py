@@ -5,7 +5,7 @@ that their names still serve.
 """
 
 from underlay.loaders.formats.common import earth
-from underlay.loaders.formats.common.snapping import Places, name_of
+from underlay.loaders.formats.common.snapping import Places, is_position
 from underlay.loaders.joining import SAME_AS
 from underlay.loaders.joining.plant import Plant, Row, is_active, is_junction, position_of
 
@@ -23,8 +23,8 @@ def unite_places(plant: Plant, metres: float, join: bool) -> None:
             del place_of[node]
 
     def standing(node: str) -> tuple[bool, ...]:
-        row, position = nodes[node], position_of(nodes[node])
-        return not is_active(row), is_junction(row), node not in stored, bool(position and name_of(position) in node)
+        row = nodes[node]
+        return not is_active(row), is_junction(row), node not in stored, is_position(node.rpartition(" ")[2])
 
     keepers: Places[str] = Places(metres)
     for node in sorted(nodes, key=standing) if join else ():

@@ -12,6 +12,7 @@ from underlay.loaders.checks.cells import as_text
 from underlay.loaders.checks.rows import Rows
 from underlay.loaders.dataset import FILE, KEEP, ROW, Tables
 from underlay.loaders.formats.common.earth import Points, Position
+from underlay.loaders.formats.common.snapping import is_position
 from underlay.loaders.joining import PART_OF
 from underlay.loaders.schema import ROUTE_SEPARATOR, SOURCE, TABLES
 from underlay.loaders.status import status_of
@@ -115,7 +116,8 @@ def is_drawn(fiber: Row) -> bool:
 
 
 def is_junction(node: Row) -> bool:
-    return node.get("kind") == JUNCTION
+    """Whether a load made it up. Operators have junctions of their own, with names."""
+    return node.get("kind") == JUNCTION and is_position(node.get("id") or "")
 
 
 def is_active(row: Row) -> bool:

@@ -30,7 +30,9 @@ def replace_redrawn(plant: Plant) -> dict[str, list[str]]:
         for source in sources_of(row) if row.get("geometry") else ():
             drawn[source, row["geometry"]].append(row)
     loaded = {row["id"] for rows in lines.values() for row in rows}
-    kept, inherited, successors = {}, {}, {}
+    kept: dict[str, Row] = {}
+    inherited: dict[str, Row] = {}
+    successors = {}
     for old in plant.stored_fibers:
         # A line that is named after its ends has a new id when an end has.
         same = [row for source in sources_of(old) for row in drawn.get((source, old.get("geometry") or ""), ())]

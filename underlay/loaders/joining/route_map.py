@@ -13,10 +13,10 @@ from underlay.loaders.dataset import Dataset
 from underlay.loaders.formats.common import earth
 from underlay.loaders.formats.common.builder import Builder
 from underlay.loaders.formats.common.earth import Points
-from underlay.loaders.formats.common.fields import first, is_serial, number, required, shown, text
+from underlay.loaders.formats.common.fields import first, is_serial, required, shown, text
 from underlay.loaders.formats.maps.drawing import Drawing, Feature
 from underlay.loaders.joining import PART_OF
-from underlay.loaders.joining.attributes import in_our_words, said_of
+from underlay.loaders.joining.attributes import ends_named, in_our_words, stated_length_km
 from underlay.loaders.joining.map_sites import MapSites, own_id
 from underlay.loaders.joining.parts import chained, tip
 from underlay.loaders.joining.plant import (
@@ -28,6 +28,7 @@ from underlay.loaders.joining.plant import (
     is_junction,
     line_of,
     piece_id,
+    position_of,
     sources_of,
 )
 from underlay.loaders.schema import ROUTE_SEPARATOR, SOURCE, TABLES
@@ -107,7 +108,7 @@ class _Map:
         a, z = (text(first(feature.attributes, end)) for end in "az")
         if a and z:
             return self._sites.called(a) or a, self._sites.called(z) or z
-        a, z = (next(filter(None, map(self._sites.called, said_of(feature, "fibers", end))), None) for end in "az")
+        a, z = (next(filter(None, map(self._sites.called, ends_named(feature, end))), None) for end in "az")
         return (a, z) if a and z else None
 
     def _add_fibers(self, runs: list[_Run]) -> None:
@@ -172,27 +173,38 @@ class _Map:
 
     def _may_take(self, line: str, runs: list[_Run]) -> bool:
         held, drawing = self._held.get(line), runs[0].drawing
-        if not held or any(drawing.source in sources_of(row) for row in held) or (drawing.keyed and runs[0].feature.id):
+        if not held or any(drawing.source in sources_of(row) for row in held):
             return True
-        if surveyed := [part for row in held if row.get("geometry") for part in parts_of(row["geometry"])]:
+        surveyed = [part for row in held if row.get("geometry") for part in parts_of(row["geometry"])]
+        if surveyed and not (drawing.keyed and runs[0].feature.id):
             # Cutting adds points to a line and takes none away.
             drawn = [part for run in runs if earth.is_surveyed(*run.lines) for part in run.lines]
             return bool(drawn) and _spots(drawn) <= _spots(surveyed)
-        ends = {self._sites.called(end) for row in held for key in "az" if (end := row.get(key))}
-        return not ends or all(end in ends or self._is_junction(end) for run in runs for end in (run.a, run.z))
+        ends = [end for row in held for key in "az" if (end := row.get(key))]
+        return not ends or all(self._runs_between(run, ends) for run in runs)
+
+    def _runs_between(self, run: _Run, ends: list[str]) -> bool:
+        """A loose end may be at any of these nodes that is not far off, as a sheet often places one by its town."""
+        nodes = {self._sites.called(end) for end in ends}
+        places = [position_of(self._nodes.get(node or "", {})) for node in nodes]
+        reach = 1000 * sum(map(earth.length_km, run.lines)) / 4
+
+        def is_loose_near(end: str) -> bool:
+            at = self._sites.junctions.get(end)
+            return at is not None and any(place is None or earth.metres(place, at) <= reach for place in places)
+
+        return all(end in nodes or is_loose_near(end) for end in (run.a, run.z))
 
     def _is_junction(self, node: str) -> bool:
         return node in self._sites.junctions or is_junction(self._nodes.get(node, {}))
 
     def _add_fiber(self, run: _Run, line: str | None, drawn: Drawn) -> None:
         builder, attributes = self._builder, run.feature.attributes
-        length = number(first(attributes, "length_km"), f"length_km of {shown(run.id)}") if run.whole else None
+        length = stated_length_km(run.feature, run.id, builder.options.decimal) if run.whole else None
         listed_as = next((row for row in self._held.get(run.id, ()) if sources_of(row) - {run.drawing.source}), {})
-        if all(listed_as.get(key) and not self._is_junction(listed_as[key]) for key in "az"):
-            # A sheet knows what its fiber joins, even where it has no positions to show it by.
-            stated = {self._sites.called(listed_as[key]) for key in "az"}
-            if all(end in stated or self._is_junction(end) for end in (run.a, run.z)):
-                run.a, run.z = listed_as["a"], listed_as["z"]
+        ends = [end for key in "az" if (end := listed_as.get(key)) and not self._is_junction(end)]
+        if len(ends) == 2 and self._runs_between(run, ends):
+            run.a, run.z = ends  # a sheet knows what its fiber joins
         if length is None and (listed_as.get("length_km") is None or listed_as.get("geometry")):
             length = sum(map(earth.length_km, run.lines))
         for end in (run.a, run.z):

@@ -137,6 +137,12 @@ def test_a_map_draws_a_sheets_fiber(tmp_path):
         assert loaded.fibers["F1"]["geometry"].startswith("LINESTRING")
 
 
+def test_a_line_elsewhere_does_not_draw_a_straight_line_of_its_name(tmp_path):
+    first = Loaded(saved(tmp_path / "x.json", SITES[0], SITES[2], line("L", (16, 1), (16.1, 1))))
+    second = Loaded(saved(tmp_path / "y.json", line("L", (17, 1), (17.05, 1.02), (17.1, 1))), onto=first)
+    assert (list(second.fibers), second.fibers["L"]) == (["L", "y/L"], first.fibers["L"])
+
+
 def test_an_unnamed_line_that_finds_its_sites_later_is_still_one_fiber(tmp_path):
     drawing = saved(tmp_path / "m.json", line(None, *NORTH))
     sheet = written(tmp_path / "sites.csv", "id,lat,lon\nW,1,16\nE,1,16.1\n")

@@ -115,13 +115,14 @@ def test_a_gis_file_says_what_to_install(tmp_path, monkeypatch):
 def test_a_csv_file_of_shapes_is_a_map(tmp_path, separator):
     rows = [
         ("Routes 2026", "", ""),
-        ("name", "shape", "duct"),
-        ("F1", '"LINESTRING Z (10 50 1, 10.1 50.1 1, 10.2 50 1)"', "D1"),
-        ("W", "POINT (10 50)", ""),
-        ("E", "SRID=25832;POINT(585996 5539320)".join('""'), ""),
+        ("shape", "name", "duct", "Length (m)"),
+        ('"LINESTRING Z (10 50 1, 10.1 50.1 1, 10.2 50 1)"', "F1", "D1", "27500"),
+        ("POINT (10 50)", "W (old)", ""),
+        ('"SRID=25832;POINT(585996 5539320)"', "E", ""),
     ]
     loaded = Loaded(written(tmp_path / "export.csv", "\n".join(map(separator.join, rows))))
-    assert (ends(loaded), loaded.members) == (["E-W"], {("D1", "fiber:F1")})
+    assert (ends(loaded), loaded.members) == (["E-W (old)"], {("D1", "fiber:F1")})
+    assert loaded.fibers["F1"]["length_km"] == 27.5
 
 
 def test_a_csv_file_of_shapes_names_a_bad_row_and_redraws_fibers_by_id(tmp_path):

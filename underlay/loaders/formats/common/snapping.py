@@ -1,6 +1,7 @@
 """Finding the place that a line's end belongs to."""
 
 import math
+import re
 from collections import defaultdict
 from itertools import product
 from typing import Generic, TypeVar
@@ -52,6 +53,10 @@ def name_of(position: Position) -> str:
     """An id for a place with no name. Two sources give it the same one only if they mean the same spot."""
     lat, lon = position.lat, position.lon
     return f"{abs(lat):.5f}{'S' if lat < 0 else 'N'}-{abs(lon):.5f}{'W' if lon < 0 else 'E'}"
+
+
+def is_position(name: str) -> bool:
+    return re.fullmatch(r"\d+\.\d{5}[NS]-\d+\.\d{5}[EW]", name) is not None
 
 
 def _in_space(position: Position) -> tuple[float, float, float]:

@@ -8,9 +8,11 @@ from underlay.loaders.formats.maps.drawing import Drawing, Feature, drawing_of
 from underlay.loaders.formats.maps.projection import to_degrees
 from underlay.loaders.source import Source
 from underlay.loaders.tabular import delimited
-from underlay.loaders.tabular.vocabulary import column_names, squeezed
+from underlay.loaders.tabular.meanings import meanings
+from underlay.loaders.tabular.vocabulary import tables_called
 
 _SHAPE = re.compile(r"(?:SRID=(\d+);\s*)?((?:MULTI)?(?:POINT|LINESTRING)|GEOMETRYCOLLECTION)[ ZM]*\(", re.IGNORECASE)
+_WHOLE_SHAPE = re.compile(rf'{_SHAPE.pattern}[^;|"\t]*\)', re.IGNORECASE)
 _UNREAD = re.compile(r"CURVE|CIRCULAR|SURFACE|.COLLECTION.+COLLECTION", re.IGNORECASE | re.DOTALL)
 """Shapely raises on curves, and collections nested deeply enough would overflow its stack."""
 _ROWS_TO_SEE = 30
@@ -21,12 +23,12 @@ def recognises(source: Source) -> bool:
     if not _SHAPE.search(source.head) or not (layout := _layout(source)):
         return False
     separator, at, _ = layout
-    header = [squeezed(name) for name in delimited.first_rows(source.text, separator, at + 1)[at]]
-    columns = {
-        column for table in ("nodes", "fibers") for name in header for column in column_names(table).get(name, ())
-    }
+    header = delimited.first_rows(source.text, separator, at + 1)[at]
+    columns = {each.column for table in ("nodes", "fibers") for name in header for each in meanings(table, name)}
+    if "id" in columns and {"risk_groups", "supply_nodes"} & set(tables_called(source.stem)):
+        return False
     if {"a", "z"} <= columns:
-        return header[0] == "wkt" and "id" not in columns  # GDAL's own layout, whose from and to may be anything
+        return header[0] == "WKT" and "id" not in columns  # GDAL's own layout, whose from and to may be anything
     return not {"lat", "lon"} <= columns or "LINESTRING" in source.head.upper()
 
 
@@ -39,7 +41,7 @@ def _layout(source: Source) -> tuple[str, int, int] | None:
     for separator in delimited.separators(source.text):
         rows = delimited.first_rows(source.text, separator, _ROWS_TO_SEE)
         for at, row in enumerate(rows):
-            shapes = [column for column, cell in enumerate(row) if _SHAPE.match(cell.strip()) and ")" in cell]
+            shapes = [column for column, cell in enumerate(row) if _WHOLE_SHAPE.fullmatch(cell.strip())]
             if shapes or (at == len(rows) - 1 and row and len(row[-1]) > 100_000 and _SHAPE.match(row[-1])):
                 column = shapes[0] if shapes else len(row) - 1  # a very long line is cut short here
                 filled = [sum(map(bool, above)) if len(above) > column and above[column] else 0 for above in rows[:at]]
