@@ -9,6 +9,8 @@ from underlay.loaders.problems import InputError, Problem
 
 STANDING_KINDS = ("similar-names", "unknown-status", "unknown-partner")
 """These follow from the tables alone. Every merge raises them afresh for the whole network, and no reader may."""
+EARLIER_RELEASE = "earlier-release"
+"""The kind of doubt about a column that an earlier release did not read. Any load of that column reads it."""
 _OR_DELETE = ", then delete this row of the exported doubts"
 
 
@@ -42,6 +44,10 @@ HEADER = ("doubt", "cause", "settle", "about", "may_be_one", "column", "value", 
 def message_of(doubt: Mapping[str, Any]) -> str:
     """The place and the cause, from a doubt's fields."""
     return str(Problem(doubt.get("cause", ""), *map(doubt.get, ("file", "row", "column", "value"))))
+
+
+def came_by_export(doubt: Mapping[str, Any]) -> bool:
+    return str(doubt.get("settle")).endswith(_OR_DELETE)
 
 
 def to_cells(doubt: Mapping[str, Any]) -> list[str | None]:

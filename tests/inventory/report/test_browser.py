@@ -11,6 +11,8 @@ from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.failure.singles import incidence
 from underlay.analytics.generation.inventory import generated_inventory
 from underlay.analytics.network import (
+    Declared,
+    Doubt,
     Fiber,
     Lightpath,
     Network,
@@ -64,6 +66,24 @@ def test_a_click_on_a_fiber_duct_site_or_feed_shows_what_goes_down(opened, geogr
     page.wait_for_selector("#details h2:text('supply P0')")
     page.keyboard.press("Escape")
     assert page.inner_text("#details h2") == "Look at these first"
+
+
+def test_a_tunnel_takes_its_ducts_and_a_service_shows_its_doubts_and_partners(opened):
+    network = with_rows(
+        THREE_WAYS,
+        risk_groups=[RiskGroup("D5", "duct"), RiskGroup("T1", "tunnel")],
+        risk_members=[RiskMember("D5", "fiber:AM"), RiskMember("T1", "group:D4"), RiskMember("T1", "group:D5")],
+        services=[Service(f"C{way}", "RA", "RZ", ((f"lightpath:L{way}",),)) for way in "MN"],
+        declared=[Declared(("service:CM", "service:CN"))],
+        doubts=[Doubt("d", ("fiber:SZ",), message="<b>row 3</b>: the duct is not known", settle="ask")],
+    )
+    page = opened(network)
+    assert "They share tunnel T1." in page.inner_text("#pairs")
+    click(page, "group:T1")
+    assert listed(page, "Services down") == ["CM", "CN"]
+    assert listed(opened(network, "#fiber:AM"), "Belongs to") == ["duct D5", "tunnel T1"]
+    assert listed(opened(network, "#service:CM"), "Declared diverse from") == ["service CN"]
+    assert "<b>row 3</b>: the duct is not known; ask" in opened(network, "#service:S1").inner_text("#details")
 
 
 def test_a_service_shows_its_routes_and_what_they_share(opened):

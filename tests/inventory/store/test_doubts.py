@@ -7,7 +7,7 @@ from underlay.inventory.jobs.load import load_dataset
 from underlay.inventory.snapshot import Snapshots
 from underlay.inventory.store import networks
 from underlay.inventory.store.networks import Store
-from underlay.loaders.dataset import from_rows
+from underlay.loaders.dataset import Dataset, from_rows
 from underlay.loaders.doubts import Doubt
 
 FIBERS = "id,a,z,duct\nF1,A,B,{}\nF2,B,Z,\nF3,A,C,{}\nF4,C,Z,\n"
@@ -72,15 +72,16 @@ def test_an_accepted_doubt_stops_counting_until_there_is_more_to_it(cli, store, 
     assert verdict(cli) is None
 
 
-def test_doubts_go_along_with_a_fork_and_an_export_and_go_with_the_network(cli, name, cypher, folder, tmp_path):
+def test_doubts_go_along_with_a_fork_and_an_export_and_go_with_the_network(cli, store, name, cypher, folder, tmp_path):
     cli.json("load", folder)
+    load_dataset(store, name, Dataset(doubts=[Doubt("unread-input", "is a scan", "type it in", ("node:B",))]))
     cli.run("network", "fork", f"{name}-fork")
     assert verdict(cli, "--network", f"{name}-fork") is None
     assert "doubts" in cli.json("export", tmp_path / "out.graphml")["left_out"]
     for target in ("out", "out.xlsx"):
         cli.run("export", tmp_path / target)
         loaded = cli.json("load", tmp_path / target, "--replace", "--network", f"{name}-fork")
-        assert about(loaded) == ["fiber:F1", "fiber:F3"]
+        assert about(loaded) == ["fiber:F1", "fiber:F3", "node:B"]
     cli.run("network", "drop", name)
     assert cypher("MATCH (n {network: $network}) RETURN n") == []
 

@@ -7,7 +7,7 @@ from underlay.inventory.conversion import DOUBTS, tables_from_rows
 from underlay.inventory.progress import log
 from underlay.inventory.store.networks import Store
 from underlay.loaders import export as files
-from underlay.loaders.doubts import STANDING_KINDS
+from underlay.loaders.doubts import EARLIER_RELEASE, STANDING_KINDS
 
 _DRAWN = {"geojson": ("nodes", "fibers", "supply_nodes", "power_lines"), "graphml": ("nodes", "fibers")}
 
@@ -27,7 +27,8 @@ class Exported:
 def export(store: Store, network: str, path: str | Path, format: str | None = None) -> Exported:
     format = files.format_for(Path(path), format)
     state, rows = store.pull(network)
-    doubts = [doubt for doubt in rows[DOUBTS] if doubt["kind"] not in STANDING_KINDS]
+    in_the_cells = () if format in _DRAWN else (*STANDING_KINDS, EARLIER_RELEASE)
+    doubts = [doubt for doubt in rows[DOUBTS] if doubt["kind"] not in in_the_cells]
     rows = {**rows, DOUBTS: doubts}
     written = files.export(tables_from_rows(rows), path, format, doubts)
     counts = {table: len(rows[table]) for table in _DRAWN.get(format, rows) if rows[table] or table != DOUBTS}

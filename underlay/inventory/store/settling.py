@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from underlay.inventory.conversion import DOUBTS, Row, Rows
 from underlay.loaders import provenance
-from underlay.loaders.doubts import STANDING_KINDS, Doubt
+from underlay.loaders.doubts import STANDING_KINDS, Doubt, came_by_export
 from underlay.loaders.schema import SOURCE, TABLES
 
 if TYPE_CHECKING:
@@ -38,7 +38,17 @@ def after_load(old: Rows, new: Rows, loaded: "Dataset", *, replace: bool = False
                 "about": now["about"],
                 "accepted": row.get("accepted", False),
             }
-    return with_findings(doubts.values())
+    return with_findings(_without_copies(doubts.values()))
+
+
+def _without_copies(doubts: Collection[Row]) -> list[Row]:
+    """An export carries a doubt along, and often also the cell that raises it anew."""
+
+    def gist(doubt: Row) -> tuple[object, ...]:
+        return doubt["kind"], doubt.get("column"), doubt.get("value"), *doubt["about"]
+
+    originals = {gist(doubt) for doubt in doubts if not came_by_export(doubt)}
+    return [doubt for doubt in doubts if not (came_by_export(doubt) and gist(doubt) in originals)]
 
 
 def things_of(rows: Rows) -> dict[str, Row]:

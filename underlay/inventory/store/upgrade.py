@@ -17,7 +17,7 @@ from underlay.inventory.store.graph import (
 )
 from underlay.inventory.store.pull import pull_rows
 from underlay.inventory.store.settling import doubt_rows, things_of, with_findings
-from underlay.loaders.doubts import Doubt
+from underlay.loaders.doubts import EARLIER_RELEASE, Doubt
 from underlay.loaders.names import is_nothing, name_key
 from underlay.loaders.provenance import UNNAMED
 from underlay.loaders.roles import OWN_PLANT, Role, role_of
@@ -97,7 +97,7 @@ def _unread_columns(rows: Rows, own_columns: OwnColumns) -> Iterator[tuple[str, 
             source = "|".join(dict.fromkeys(row.get(SOURCE, UNNAMED) for row in having))
             missing = role.kind or {"place": "site"}.get(role.use, role.use)
             shown = value and str(having[0][column])
-            yield source, Doubt("unread-column", cause, _SETTLE, about, bool(value), None, None, column, shown, missing)
+            yield source, Doubt(EARLIER_RELEASE, cause, _SETTLE, about, bool(value), None, None, column, shown, missing)
 
 
 def _says_something(role: Role, text: str) -> bool:
