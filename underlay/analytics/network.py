@@ -156,10 +156,6 @@ def buses_of(network: Network) -> set[str]:
     return {end for line in network.power_lines for end in (line.a, line.z)}
 
 
-def is_generator(bus: SupplyNode) -> bool:
-    return (bus.kind or "").strip().lower() == "generator"
-
-
 def kind_of(ref: str) -> str:
     return ref.partition(":")[0]
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from underlay.analytics.network import LostRoute, Network, OutOfService, Service, is_generator
+from underlay.analytics.network import LostRoute, Network, OutOfService, Service
 
 
 def in_service(network: Network, inactive: Mapping[str, str]) -> Network:
@@ -74,7 +74,14 @@ def _needs(network: Network) -> Iterator[tuple[str, tuple[str, ...]]]:
             lines[end].append(f"line:{line.id}")
             yield f"line:{line.id}", (f"supply:{end}",)
     yield from ((consumer, tuple(suppliers)) for consumer, suppliers in feeds.items())
+    sources = set(_grid_sources(network)) if lines else set()
     # With no line left, a bus would no longer count as part of the grid, and would seem to need no power.
     for bus in network.supply_nodes:
-        if bus.id in lines and not is_generator(bus):
+        if bus.id in lines and bus.id not in sources:
             yield f"supply:{bus.id}", tuple(lines[bus.id])
+
+
+def _grid_sources(network: Network) -> tuple[str, ...]:
+    from underlay.analytics.grid.cascade import Grid
+
+    return Grid(network).sources
