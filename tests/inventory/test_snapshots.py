@@ -22,7 +22,7 @@ def lost(network):
 
 def test_a_second_question_pulls_no_rows(network, monkeypatch):
     names, run = [], Statements.run
-    monkeypatch.setattr(Statements, "run", lambda self, name, *a, **k: names.append(name) or run(self, name, *a, **k))
+    monkeypatch.setattr(Statements, "run", lambda *given, **more: names.append(given[1]) or run(*given, **more))
     lost(network)
     assert "pull.elements" in names
     names.clear()
