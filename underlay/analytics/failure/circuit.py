@@ -92,7 +92,7 @@ class _Wiring:
         for risk in model.risks:
             if probability[risk] > 0:
                 self.terms[risk] = ((risk,),)
-        inner = {thing for members in model.members.values() for thing, _ in members if thing in model.members}
+        inner = model.inner_groups
         for group, members in model.members.items():
             for thing, chance in members if group in inner or self.terms[group] else ():
                 coin = () if chance is None or probability[chance] >= 1 else (chance,)

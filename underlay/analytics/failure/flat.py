@@ -51,19 +51,25 @@ class FlatCircuit:
         self._term_gates: dict[Term, int] = {}
 
     def of(self, wire: int) -> frozenset[int]:
-        known, any_of = self._known, self.circuit.any_of
+        known = self._known
         if wire not in known:
-            for each in bottom_up(wire, self._below, known):
-                if each in self._links:
-                    known[each] = self._own(each).union(*map(known.__getitem__, any_of[each]))
-                else:  # Supply may run in circles.
-                    known[each] = NOTHING.union(*map(self._own, closure((each,), self._enough)))
+            try:
+                known[wire] = self._gathered(wire)
+            except KeyError:  # Something below it is not known yet.
+                for each in bottom_up(wire, self._below, known):
+                    known[each] = self._gathered(each)
         return known[wire]
+
+    def _gathered(self, wire: int) -> frozenset[int]:
+        if wire in self._links:
+            return frozenset(self._own(wire)).union(*map(self._known.__getitem__, self.circuit.any_of[wire]))
+        # A walk, because supply may run in circles.
+        return frozenset([cause for other in closure((wire,), self._enough) for cause in self._own(other)])
 
     def direct(self, link: int) -> frozenset[int]:
         """What takes a link wherever it is routed, its ends aside."""
         groups = self.circuit.any_of[link][len(self.circuit.model.needs[link]) :]
-        return self._own(link).union(*map(self.of, groups))
+        return frozenset(self._own(link)).union(*map(self.of, groups))
 
     def disregard(self, causes: frozenset[int]) -> None:
         """Take these out of what is known so far, and so out of what is built on it."""
@@ -87,12 +93,12 @@ class FlatCircuit:
         any_of, all_of = self.circuit.any_of[wire], self.circuit.all_of[wire]
         return any_of + all_of if len(all_of) == 1 else any_of
 
-    def _own(self, wire: int) -> frozenset[int]:
+    def _own(self, wire: int) -> list[int]:
         causes = [term[0] if len(term) == 1 else self._term_gate(term) for term in self.circuit.terms[wire]]
         if len(self.circuit.all_of[wire]) > 1:
             causes.append(~wire)
             self._gates_met.append(~wire)
-        return frozenset(causes)
+        return causes
 
     def _term_gate(self, term: Term) -> int:
         return self._term_gates.setdefault(term, ~(len(self.circuit.terms) + len(self._term_gates)))

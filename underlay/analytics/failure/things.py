@@ -168,6 +168,11 @@ class Things:
         return self._layers[name]
 
     @cached_property
+    def inner_groups(self) -> frozenset[int]:
+        """The groups that are members of others."""
+        return frozenset(thing for members in self.members.values() for thing, _ in members if thing in self.members)
+
+    @cached_property
     def buses(self) -> frozenset[int]:
         """The supplies that are in the grid."""
         return frozenset(self.index[f"supply:{bus}"] for bus in buses_of(self.network))

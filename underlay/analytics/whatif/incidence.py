@@ -14,10 +14,14 @@ Floats = NDArray[np.float64]
 
 
 def incidence(rows: Sequence[Collection[int]], width: int) -> csr_array:
-    """How often each row holds each number."""
+    """How often each row holds each number. Rows that are dicts give the counts as their values."""
     starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)
     columns = np.fromiter(chain.from_iterable(rows), np.int32, starts[-1])
-    return csr_array((np.ones(len(columns)), columns, starts), shape=(len(rows), width))
+    counted = [row.values() for row in rows if isinstance(row, dict)] if rows and isinstance(rows[0], dict) else None
+    counts = (
+        np.ones(len(columns)) if counted is None else np.fromiter(chain.from_iterable(counted), float, len(columns))
+    )
+    return csr_array((counts, columns, starts), shape=(len(rows), width))
 
 
 def through(routes: csr_array, values: Callable[[int], Collection[int]], width: int) -> csr_array:

@@ -13,6 +13,7 @@ from scipy.sparse import csr_array
 
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import FailureModel, Path
+from underlay.analytics.failure.walks import bottom_up
 from underlay.analytics.network import Service
 from underlay.analytics.whatif.incidence import Floats, as_flags, incidence, routes_with_ends, through
 
@@ -94,15 +95,20 @@ def traffic(model: FailureModel, flows: Sequence[tuple[Path, float]], capacity: 
 
 
 def _carried(model: FailureModel, routes: csr_array, gbps: Sequence[float], capacity: dict[int, float]) -> csr_array:
+    known: dict[int, dict[int, float]] = {}
+
     def ridden(link: int) -> list[int]:
         return [hop for hop in model.rides.get(link, ()) if hop in model.rides]
 
-    size = len(model.refs)
-    passes = step = routes
-    # One layer down at a time; the counts add up, so a link that is passed often costs no more.
-    while (step := through(step, ridden, size)).nnz:
-        passes = passes + step
-    passes = through(passes, lambda link: (link,) if link in capacity else (), size)
+    def limited(link: int) -> dict[int, float]:
+        """How often the link passes over each one that has a capacity, itself included."""
+        for each in bottom_up(link, ridden, known):
+            known[each] = count = {each: 1.0} if each in capacity else {}
+            for hop in ridden(each):
+                count.update({lower: count.get(lower, 0) + times for lower, times in known[hop].items()})
+        return known[link]
+
+    passes = through(routes, limited, len(model.refs))
     passes.data *= np.repeat(gbps, np.diff(passes.indptr))
     return passes
 

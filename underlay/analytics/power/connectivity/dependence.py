@@ -58,10 +58,9 @@ def dependence(
         for other in all_of[wire] + any_of[wire]:
             users[other].append(wire)
     algebra, things = _Algebra(budget), len(model.refs)
-    own = {
-        wire: tuple(sum(1 << (event - sources.start) for event in term) for term in circuit.terms[wire])
-        for wire in wires
-    }
+    own: dict[int, Ways] = dict.fromkeys(wires, ())
+    for wire in filter(circuit.terms.__getitem__, wires):
+        own[wire] = tuple([sum([1 << (event - sources.start) for event in term]) for term in circuit.terms[wire]])
     with_site: dict[int, Ways] = defaultdict(tuple)
     # The wires that are no things were made inputs first.
     waiting = deque(sorted(wire for wire in wires if wire >= things))
@@ -94,9 +93,11 @@ class _Algebra:
         self._budget = budget
 
     def any_of(self, ways: Iterable[int]) -> Ways:
+        if len(distinct := set(ways)) < 2:
+            return tuple(distinct)
         most = 1 if self._budget.expired() else self.most
         kept: list[int] = []
-        for way in sorted(set(ways), key=lambda way: (way.bit_count(), way)):
+        for way in sorted(distinct, key=lambda way: (way.bit_count(), way)):
             if all(smaller & ~way for smaller in kept):
                 if len(kept) == most:
                     self.complete_below = min(self.complete_below, way.bit_count())
