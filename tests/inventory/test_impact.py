@@ -1,15 +1,21 @@
 import random
+from dataclasses import replace
 
 from tests import oracle
 from tests.random_networks import random_network
 from tests.small_networks import with_rows
-from underlay.analytics.network import Lightpath, Service
+from underlay.analytics.failure.impact import CutOff
+from underlay.analytics.failure.model import FailureModel
+from underlay.analytics.network import Lightpath, RiskMember, Service
 
 
 def test_the_part_that_is_pulled_gives_the_whole_networks_answer(cli, put):
     for seed in range(3):
         network = random_network(seed, groups=4, services=6)
+        inner = RiskMember("G0", "group:G1"), RiskMember("G1", "group:G2", seed / 2)
+        network = replace(network, nodes=tuple(sorted(network.nodes)), risk_members=network.risk_members + inner)
         put(network)
+        model = FailureModel(network)
         things = [*oracle.risks(network), *(f"lightpath:{row.id}" for row in network.lightpaths)]
         for failed in [[risk] for risk in oracle.risks(network, ["group"])] + [
             random.Random(trial).sample(things, 2) for trial in range(6)
@@ -19,6 +25,7 @@ def test_the_part_that_is_pulled_gives_the_whole_networks_answer(cli, put):
             found = {f"{kind}:{key}" for kind, table in tables.items() for key in answer[f"{table}_down"]}
             assert found == {ref for ref in lost if not ref.startswith("group:")}
             assert answer["services_down"] == [s.id for s in network.services if all(map(lost.intersection, s.routes))]
+            assert answer["nodes_cut_off"] == sorted(map(model.id, CutOff(model).nodes(set(model.path(lost)))))
             assert (answer["exact"], answer["assumptions"]) == (True, [])
 
 

@@ -84,6 +84,7 @@ def connectivity(
     A node goes down when all of its feeds do. With two nodes, it finds the fewest supplies whose loss leaves no route
     between them.
     """
+    from underlay.analytics.failure.overloads import OVERLOADS_NOTE
     from underlay.analytics.network import id_of, kind_of
     from underlay.analytics.power.connectivity.answer import layer_connectivity, supply_connectivity
     from underlay.analytics.power.connectivity.topology import grid_topology
@@ -94,11 +95,13 @@ def connectivity(
         pair = None if a is None and z is None else _buses(job, a, z)
         found = supply_connectivity(job.model, topology, pair, method, job.budget)
         unfed = sum(not job.model.suppliers[bus] for bus in topology.steps)
-        job.notes += [f"Buses that depend on no node ({unfed}) stay up."] if unfed else []
+        job.notes += [f"Buses that depend on no node ({unfed}) go down only with the grid."] if unfed else []
     else:
         pair = job.optional_pair(a, z)
         found = layer_connectivity(job.model, job.layer, pair, method, job.budget)
         job.notes += unfed_notes(job)
+    if found.overloads_untried:
+        job.notes.append(OVERLOADS_NOTE)
     result = SupplyConnectivity(
         a=job.model.id(pair[0]) if pair else None,
         z=job.model.id(pair[1]) if pair else None,

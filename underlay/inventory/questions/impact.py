@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from underlay.analytics.failure.model import FailureModel
     from underlay.inventory.jobs.job import Job
     from underlay.inventory.store.database import Statements
-    from underlay.inventory.store.graph import Row, Rows
+    from underlay.inventory.store.graph import Rows
     from underlay.inventory.store.networks import NetworkState, Store
 
 Ids = tuple[str, ...]
@@ -98,15 +99,13 @@ def impact(
     from underlay.analytics.failure.impact import impact as impact_of
 
     around = _Surroundings(references, job.options.cascade)
-    if job.pull_part(around.pull):
-        unrouted = around.unrouted
-    else:
-        unrouted = {
-            "lightpaths": sum(not lightpath.route for lightpath in job.network.lightpaths),
-            "services": sum(not service.routes for service in job.network.services),
-        }
+    job.pull_part(around.pull)
+    unrouted = around.unrouted or {
+        "lightpaths": sum(not lightpath.route for lightpath in job.network.lightpaths),
+        "services": sum(not service.routes for service in job.network.services),
+    }
     model = job.model
-    failed = [job.thing(text) for text in references]
+    failed = model.path(ref for text in references for ref in job.references.resolve_all(text))
     found = impact_of(model, failed)
     rounds = tuple(_losses(model, stage.lines_tripped, stage.things, stage.services) for stage in found.stages)
     tripped = [line for stage in found.stages for line in stage.lines_tripped]
@@ -141,62 +140,42 @@ class _Surroundings:
         self.unrouted: dict[str, int] = {}
 
     def pull(self, store: Store, network: str) -> tuple[NetworkState, Rows]:
-        from underlay.inventory.conversion import network_from_rows
-        from underlay.inventory.references import References, UnknownReference
+        from underlay.inventory.references import UnknownReference
 
-        try:
-            return store.read(network, self._rows)
-        except UnknownReference:
-            # Only the whole network can suggest what was meant.
-            everything = References(network_from_rows(store.pull(network)[1]))
-            for text in self._texts:
-                everything.resolve(text)
-            raise
+        # Only the whole network knows what is out of service, the names of cut lines, and what may have been meant.
+        if not store.state(network).out_of_service:
+            with suppress(UnknownReference):
+                return store.read(network, self._rows)
+        return store.pull(network)
 
     def _rows(self, statements: Statements, state: NetworkState) -> Rows:
-        from underlay.analytics.failure.impact import impact as impact_of
         from underlay.analytics.failure.walks import closure
-        from underlay.analytics.network import id_of
-        from underlay.inventory.conversion import network_from_rows
+        from underlay.analytics.network import id_of, kind_of
+        from underlay.inventory.conversion import DOUBTS, network_from_rows
         from underlay.inventory.references import LINKS, References
         from underlay.inventory.snapshot import compiled
         from underlay.inventory.store import surroundings
+        from underlay.inventory.store.doubts import pull_doubts
 
         rows = surroundings.pull_places(statements, state.own_columns)
         places = network_from_rows(rows)
         ids = {*self._texts, *map(id_of, self._texts)}
-        others = {kind: surroundings.pull_named(statements, kind, ids) for kind in ("group", *LINKS)}
-        references = References(places, others)
-        failed = [references.resolve(text) for text in self._texts]
+        references = References(
+            places, {kind: surroundings.pull_named(statements, kind, ids) for kind in ("group", *LINKS)}
+        )
+        failed = [ref for text in self._texts for ref in references.resolve_all(text)]
         self.unrouted = surroundings.count_unrouted(statements)
-        groups = _groups(failed)
-        members = [row for row in surroundings.pull_members(statements, groups) if row["probability"] > 0]
-        groups = sorted({*groups, *(row["group"] for row in members), *_groups(row["member"] for row in members)})
+        members = surroundings.pull_members(statements, sorted(id_of(ref) for ref in failed if kind_of(ref) == "group"))
         inside = defaultdict(list)
         for row in members:
-            inside[f"group:{row['group']}"].append(row["member"])
-        struck = set(closure(failed, inside.__getitem__))
+            inside[f"group:{row['group']}"] += [row] if row["probability"] > 0 else []
+        struck = closure(failed, lambda ref: [row["member"] for row in inside.get(ref, ())])
         model = compiled(places, cascade=self._cascade)
-        down = impact_of(model, model.path(struck & model.index.keys())).down
-        above = surroundings.pull_above(statements, struck.union(model.names(down)))
-        for name in ("fibers", "lightpaths"):
-            above[name] = _with_the_rest(statements, name, above[name])
-        return {**rows, **above, "risk_groups": [{"id": group} for group in groups], "risk_members": members}
-
-
-def _groups(refs: Iterable[str]) -> list[str]:
-    return sorted(ref.removeprefix("group:") for ref in refs if ref.startswith("group:"))
-
-
-def _with_the_rest(statements: Statements, name: str, struck: list[Row]) -> list[Row]:
-    """If links of this table are down, the others are needed too, though only their ends, to see what is cut off."""
-    if not struck:
-        return struck
-    labels = {"Label": "Fiber" if name == "fibers" else "Lightpath"}
-    layers = statements.value("pull.elements", labels, keys=["id", "layer"])
-    rows = {key: {"id": key, "layer": layer} if layer else {"id": key} for key, layer in layers}
-    for key, column, end in statements.value("pull.ends", labels):
-        rows[key][column] = end
-    for row in struck:
-        rows[row["id"]].update(row)
-    return list(rows.values())
+        down = model.names(model.outcome(model.path(model.index.keys() & struck)))
+        return {
+            **rows,
+            **surroundings.pull_above(statements, {*struck, *down}),
+            "risk_groups": [{"id": id_of(ref)} for ref in struck if kind_of(ref) == "group"],
+            "risk_members": [row for ref in struck for row in inside.get(ref, ())],
+            DOUBTS: pull_doubts(statements),
+        }

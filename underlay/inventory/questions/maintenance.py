@@ -166,10 +166,13 @@ def _things(job: Job, windows: Sequence[Window]) -> list[list[int]]:
 
 def _named(job: Job, text: str) -> list[int]:
     """A name may hold a comma, so the whole cell is tried before its parts."""
-    from underlay.inventory.references import UnknownReference
+    from underlay.inventory.references import OutOfService, UnknownReference
 
     try:
-        return [job.thing(text)]
+        return list(job.model.path(job.references.resolve_all(text)))
+    except OutOfService as error:
+        job.notes.append(f"A window changes nothing, because {error}.")
+        return []
     except UnknownReference:
         separator = next((mark for mark in ("|", "\n", ";", ",") if mark in text), None)
         parts = [part.strip() for part in text.split(separator)] if separator else []

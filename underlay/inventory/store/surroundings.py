@@ -34,7 +34,8 @@ def pull_members(statements: Statements, groups: list[str]) -> list[Row]:
 def pull_above(statements: Statements, refs: Collection[str]) -> Rows:
     """These links, and the links and services that stand on them or on these nodes.
 
-    A lightpath's route is cut down to the links pulled, which are the only ones that can fail under it.
+    A lightpath's route is cut down to the links pulled, which are the only ones that can fail under it. If any
+    fiber or lightpath is among them, the others of its kind come too, with only their ends, to show what is cut off.
     """
     seeds = {kind: [id_of(ref) for ref in refs if kind_of(ref) == kind] for kind in ("node", "fiber", "lightpath")}
     above = statements.value("surroundings.above", None, **seeds)
@@ -48,7 +49,21 @@ def pull_above(statements: Statements, refs: Collection[str]) -> Rows:
         if "route" in row:
             row["route"] = ROUTE_SEPARATOR.join(hop for hop in row["route"].split(ROUTE_SEPARATOR) if hop in pulled)
         rows[TABLE_OF_KIND[kind].name].append(row)
+    for kind in ("fiber", "lightpath"):
+        if struck := rows[TABLE_OF_KIND[kind].name]:
+            links = _bare_links(statements, kind)
+            links |= {row["id"]: links[row["id"]] | row for row in struck}
+            rows[TABLE_OF_KIND[kind].name] = list(links.values())
     return rows
+
+
+def _bare_links(statements: Statements, kind: str) -> dict[str, Row]:
+    labels = {"Label": ELEMENT_LABELS[kind]}
+    layers = statements.value("pull.elements", labels, keys=["id", "layer"])
+    links = {key: {"id": key, "layer": layer} if layer else {"id": key} for key, layer in layers}
+    for key, column, end in statements.value("pull.ends", labels):
+        links[key][column] = end
+    return links
 
 
 def count_unrouted(statements: Statements) -> dict[str, int]:

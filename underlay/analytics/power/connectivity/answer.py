@@ -34,6 +34,8 @@ class Connectivity:
     lower_bound: int | None
     factor: int | None = None
     """For contraction: the cut is at most this many times the smallest."""
+    overloads_untried: bool = False
+    """Not exact, and several sources together may overload the grid in other ways than were worked out."""
 
 
 def layer_connectivity(
@@ -85,19 +87,19 @@ def supply_connectivity(
         # One of these failures saves a line that the others overload. A cut by islanding alone always holds.
         islanding = FailureModel(model.network, model.kinds, cascade=False)
         safe = supply_connectivity(islanding, topology, pair, method, budget)
-        return replace(safe, lower_bound=int(bound), exact=safe.cut_size == bound, factor=None)
+        exact = safe.cut_size == bound
+        return replace(safe, lower_bound=int(bound), exact=exact, factor=None, overloads_untried=not exact)
     exact, lower_bound = bound >= found.size, None if math.isinf(bound) else int(bound)
+    quality = exact, lower_bound, factor, not exact and any(needs.doubt)
     if found.cut is None:
-        return Connectivity(None, (), (), (), (), exact, lower_bound, factor)
+        return Connectivity(None, (), (), (), (), *quality)
     cut = [topology.sources[bit] for bit in bits(found.cut.lost)]
     down = model.down(cut, held, links=False).difference(cut, model.things["line"])
     is_down = partial(needs.takes, found.cut.lost)
     parted = pair or _survivors_apart(topology, is_down) or found.cut.pair
     separator = topology.separator(parted, is_down) if parted else NOTHING
     names = model.names
-    return Connectivity(
-        len(cut), names(cut), names(down), names(separator), names(parted or ()), exact, lower_bound, factor
-    )
+    return Connectivity(len(cut), names(cut), names(down), names(separator), names(parted or ()), *quality)
 
 
 def _borne_out(model: FailureModel, topology: Topology, cut: Cut, held: frozenset[int]) -> bool:
