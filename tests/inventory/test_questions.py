@@ -7,10 +7,16 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from typing import Annotated
+
+import pytest
 
 import underlay
 from tests.small_networks import THREE_WAYS
+from underlay.inventory.declaration import question
+from underlay.inventory.parameters import About
 from underlay.inventory.questions import all_questions, question_names
+from underlay.inventory.snapshot import Snapshots
 
 PAGE = Path(__file__).parents[2] / "docs/contributing.md"
 PROGRAM = "from underlay.inventory.cli.main import main; main()"
@@ -39,11 +45,22 @@ def test_the_manuals_toy_question_is_a_command_a_method_and_a_step(put, name, tm
     assert (answer["links"], bool(answer["run"])) == (["LM", "LN", "LS"], True)
 
 
+def test_a_question_about_files_connects_to_nothing(tmp_path):
+    @question("size", show=print, writes="", database=False)
+    def size(job, file: Annotated[Path, About("A file.")]):
+        assert not job.budget.expired()
+        return job.answer(file.stat().st_size)
+
+    (tmp_path / "f").write_text("four")
+    answer = size.ask(Snapshots(lambda: pytest.fail("connected")), "any", {"file": str(tmp_path / "f")})
+    assert (answer.result, answer.revision, answer.run) == (4, 0, None)
+
+
 def test_every_question_is_named_after_its_file_and_documented():
-    assert [question.method for question in all_questions().values()] == question_names()
-    for question in all_questions().values():
-        assert question.help.partition("\n")[0] in getattr(underlay.Network, question.method).__doc__
-        assert all(one.about.help.endswith(".") for one in question.parameters)
+    assert [one.method for one in all_questions().values()] == question_names()
+    for declared in all_questions().values():
+        assert declared.help.partition("\n")[0] in getattr(underlay.Network, declared.method).__doc__
+        assert all(one.about.help.endswith(".") for one in declared.parameters)
 
 
 def test_a_declaration_says_which_parameters_are_files_and_which_change_data():

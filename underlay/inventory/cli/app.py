@@ -5,8 +5,6 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from underlay.inventory.cli.call import Call as Call
-from underlay.inventory.cli.call import command as command
 from underlay.inventory.cli.questions import question_command
 from underlay.inventory.questions import question_named, question_names
 
