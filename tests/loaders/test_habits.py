@@ -357,3 +357,22 @@ def test_the_owner_of_ones_own_fibers_is_no_risk(tmp_path):
 def test_a_circuit_keeps_its_sla_and_may_have_any_id_column(tmp_path):
     sheet = "Carrier ref,Carrier,A-End Address,B-End Address,SLA,Route\nC1,Alfa,1 Mill Lane,Z,99.9%,not known\n"
     assert Load(tmp_path, wan=sheet).rows["services"]["C1"]["availability_target"] == 0.999
+
+
+def test_a_list_of_devices_makes_their_sites(tmp_path):
+    nodes = Load(tmp_path, equipment="Hostname,Site\nR1,H1\nR2,H1\nR3,H2\n").rows["nodes"]
+    assert {id_: row.get("site") for id_, row in nodes.items()} == {
+        "R1": "H1",
+        "R2": "H1",
+        "R3": "H2",
+        "H1": None,
+        "H2": None,
+    }
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"), [("Active", ["Y", "Y", "N", ""]), ("Decommissioned", ["", "no", "yes", "-"])]
+)
+def test_a_column_of_yes_and_no_may_be_a_status(tmp_path, heading, cells):
+    fibers = Load(tmp_path, **plant(heading, *cells)).rows["fibers"]
+    assert [id_ for id_, row in fibers.items() if status_of(row.get("status")) != "active"] == ["F3"]

@@ -15,8 +15,9 @@ _NOT_KNOWN = re.compile(
     r"|(tb[acds]|unknown|unkown|unsure|unclear|uncertain|unconfirmed|unverified|undefined|unspecified|undetermined"
     r"|unrecorded|unsurveyed|undisclosed|unassigned|unavailable|pending|awaiting|ask|see|same as|confidential"
     r"|unbekannt|offen|inconnue?|desconocid[oa]|onbekend|sconosciuto|to be \w+|to (check|confirm|verify|follow)"
+    r"|unkn\w*|not (yet )?(checked|verified|entered|mapped|assigned|identified|determined)|no survey"
     r"|not (yet )?(known|sure|recorded|surveyed|available|provided|given|documented|disclosed|specified|confirmed|set)"
-    r"|no (data|info|information|idea|records?)|(do not|don.?t) know|needs? (survey|check)\w*)\b.*",
+    r"|no (data|info|information|idea|records?)|(do not|don.?t) know|needs? (to )?(survey|check)\w*)\b.*",
     re.DOTALL,
 )
 _COMPANY = re.compile(

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from underlay.loaders.names import REMARK, is_not_known, is_nothing, name_key, plain, without_legal_form
@@ -36,8 +36,14 @@ class Named(NamedTuple):
 class RiskNames:
     """Reads cells in the light of each other: `101/102` is two groups where `101` is one."""
 
-    def __init__(self, declared: Mapping[str, str] | None = None, cells: Iterable[str] = ()) -> None:
-        """`declared` gives the groups that there are, by each id and name that stands for one."""
+    def __init__(
+        self, declared: Mapping[str, str] | None = None, cells: Iterable[str] = (), nodes: Collection[str] = ()
+    ) -> None:
+        """`declared` gives the groups that there are, by each id and name that stands for one.
+
+        A name made of two `nodes`, such as `Leeds / York`, is one name.
+        """
+        self._nodes = nodes
         self._declared = declared or {}
         self._spelling = {name_key(name): id_ for name, id_ in reversed(list(self._declared.items()))}
         self._alone = set(self._spelling)
@@ -48,7 +54,7 @@ class RiskNames:
         for key, part in {name_key(part): part for part in parts}.items():
             self._alone.add(key)
             if not part.isalnum():
-                self._as_piece.update({name_key(piece) for piece in _JOINED.split(part)} - {key})
+                self._as_piece.update({name_key(piece) for piece in _JOINED.split(part) if len(piece) > 1} - {key})
 
     def read(self, cell: str, kind: str | None = None) -> Named:
         if cell in self._declared and not is_not_known(cell):
@@ -86,6 +92,8 @@ class RiskNames:
     def _pieces(self, part: str) -> list[str]:
         if part.isalnum() or part in self._declared:
             return [part]
+        if re.fullmatch(r"\d+\.0", part):  # a whole number that has been through a column of floats
+            return [part[:-2]]
         if (span := _RANGE.fullmatch(part)) and 0 < int(span[3]) - int(span[2]) <= _LONGEST_RANGE:
             run = [f"{span[1]}{number:0{len(span[2])}}" for number in range(int(span[2]), int(span[3]) + 1)]
             if "to" in part or ".." in part or any(map(self._is_known, run)):
@@ -93,12 +101,15 @@ class RiskNames:
         first, *rest = pieces = [piece for piece in _JOINED.split(part) if piece] or [part]
         if not rest:
             return self._words(part)
+        if all(piece in self._nodes and not piece.isdigit() and name_key(piece) not in self._alone for piece in pieces):
+            return [part]
         if (stem := re.fullmatch(r"(\D+)(\d{1,9})", first)) and all(re.fullmatch(r"\d{1,9}", piece) for piece in rest):
             # D1/2 may be the second subduct of D1, or D1 and D2.
             others = [stem[1] + piece for piece in rest if int(piece) > int(stem[2])]
             if "/" not in part:
                 return [first, *(stem[1] + piece for piece in rest)]
-            return [name for name in (first, *others) if self._is_known(name)] + [part]
+            others = [name for name in others if name_key(name) in self._alone]
+            return [first] * self._is_known(first) + others + [part]
         numbers = all(piece.isdigit() for piece in pieces)
         if numbers and "/" in part and len(set(map(len, pieces))) > 1:
             several = any(self._is_known(piece) for piece in pieces if len(piece) > 1 or piece == first)
@@ -111,6 +122,8 @@ class RiskNames:
     def _words(self, piece: str) -> list[str]:
         """Reading `D1 D2` as one new group would hide that its fiber shares both, so spaces part ids."""
         words = piece.split()
+        if len(words) > 2 and words[0] in words[2:]:  # Duct 1 Duct 2
+            return [name.strip() for name in re.split(rf"\s(?={re.escape(words[0])}\s)", piece)]
         if piece in self._declared or len(words) < 2:
             return [piece]
         if words[-1].isdigit() and re.fullmatch(r"\D+\d+", words[0]):  # D1 1 is D1-1
@@ -127,7 +140,9 @@ def risk_names(cell: str, kind: str | None = None) -> Named:
 def _names_none(name: str, kind: str | None) -> bool:
     if is_nothing(name) or (kind == "provider" and OWN_PLANT.fullmatch(name)):
         return True
-    return kind is not None and len(name) <= _LONGEST_SORT and _SORT.fullmatch(plain(name)) is not None
+    if kind in (None, "srlg"):
+        return plain(name) in ("low", "medium", "high")
+    return len(name) <= _LONGEST_SORT and _SORT.fullmatch(plain(name)) is not None
 
 
 def _is_filler(word: str) -> bool:

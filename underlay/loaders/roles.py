@@ -56,23 +56,25 @@ _MEMBERS = _words(
     "member element fiber cable link span segment circuit lightpath wavelength node device equipment asset"
     " content contain carrie carried occupant affected affect include kabel"
 )
-_PLACES = _words("site location building facility pop datacenter datacentre dc colo premise address housedin standort")
+_PLACES = _words(
+    "site location building facility pop datacenter datacentre dc colo premise address housedin standort exchange hut"
+)
 _REMARKS = _words("note comment remark description desc detail info observation bemerkung kommentar")
 _SUSPECTS = _words(
     "route path corridor section segment crossing street road railway rail river pole tower entry entrance riser"
-    " shared share sharing common colocated bundle trasse zone hazard closure splice"
-    " via ups pdu feed feeder substation chassis"
+    " shared share sharing common colocated bundle trasse flood hazard closure"
+    " via ups pdu feed feeder substation"
 )
 # A heading with one of these is about a quality of the thing, whatever else it names: Duct size, Cable type.
 _QUALITIES = _words(
     "type kind category class size diameter width depth height length km count qty quantity total capacity material"
     " color colour owner owned ownership vendor manufacturer make maker model date year age time cost price fee mrc nrc"
-    " currency level rating score priority condition utilization utilisation occupancy fill used free spare loss"
+    " currency level rating score priority condition utilization utilisation occupancy fill free spare loss"
     " attenuation db dbm contact phone email account url speed rate bandwidth latency lat lon latitude longitude"
     " status state spec standard strand core percent probability mode technology role order contract port"
 )
 _ORDINARY = _words(
-    "diverse replaces previous next"
+    "diverse replaces previous next zone hardware equipment used"
     " name label title alias installed install built created updated modified changed change checked inspected tested"
     " surveyed commissioned by author engineer technician manager team department customer client tenant operator"
     " supplier contractor installer maintainer region area district province county country city town market metro"
@@ -125,9 +127,9 @@ def role_of(table: str, heading: str) -> Role:
     if terms & _REMARKS:
         return Role("remark")
     counts = re.match(r"\s*(#|(number|no\.?|num) of\b)", heading, re.IGNORECASE)
-    if counts or (terms & _QUALITIES and "srlg" not in terms) or table == "supplies":
-        return Role("ordinary")
     kinds = [kind for word, kind in RISK_KINDS.items() if word in terms]
+    if counts or (terms & _QUALITIES and "srlg" not in terms) or table == "supplies":
+        return Role("suspect" if kinds and words[-1] in ("id", "ref") else "ordinary")
     if table.startswith("risk_") and terms & _MEMBERS and (kinds in ([], ["cable"]) or terms & {"in", "member"}):
         return Role("members")
     if kinds and terms & {"with", "as"}:  # Shares duct with: its cells name links, not ducts
@@ -139,9 +141,9 @@ def role_of(table: str, heading: str) -> Role:
     if terms & PROVIDERS and table in ("fibers", "lightpaths"):
         theirs = terms & (_IDENTIFYING - {"name"} | {"infrastructure", "network"})
         return Role("ordinary") if theirs else Role("risk", "provider")
-    if terms & _PLACES and not terms & {"ip", "mac", "management", "group", "loopback"}:
+    if terms & _PLACES and not terms & {"entry", "entrance", "ip", "mac", "management", "group", "loopback"}:
         return Role("place" if table == "nodes" else "ordinary")
-    if (terms & _SUSPECTS and "timezone" not in terms) or (terms & PROVIDERS and table == "services"):
+    if terms & _SUSPECTS or (terms & PROVIDERS and table == "services"):
         return Role("suspect")
     return Role("ordinary" if terms & _ORDINARY or whole in _IDENTIFYING else "unknown")
 

@@ -13,7 +13,7 @@ _SPELLINGS: dict[Status, str] = {
     "active": "active activated inservice insvc is isnr live up on online operational operating inoperation inuse used"
     " lit connected installed built asbuilt existing production prod inproduction working ok enabled commissioned"
     " deployed delivered provisioned accepted complete completed current running normal available ready rfs"
-    " readyforservice standby protected yes y true 1 aktiv inbetrieb actif enservice activo enservicio ativo attivo",
+    " readyforservice standby protected yes y x true 1 aktiv inbetrieb actif enservice activo enservicio ativo attivo",
     "planned": "planned plan planning proposed provisioning staged staging ordered onorder pending future design"
     " designed indesign draft underconstruction construction inconstruction building inbuild tobebuilt notbuilt"
     " inprogress installing pendinginstall pendinginstallation pendingactivation awaitinginstall indelivery quoted"

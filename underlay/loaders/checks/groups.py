@@ -36,7 +36,12 @@ def declare_groups(new: dict[str, Rows], stored: dict[str, Rows], log: Dataset) 
                 members[DECLARES_GROUP][at] = None
         listing = [at for at in listing if members[DECLARES_GROUP][at]]
     declared = _declared(stored["risk_groups"], groups)
-    reader = RiskNames(declared, dict.fromkeys(members["group"][at] for at in listing))
+    nodes = (
+        {name for rows in (stored["nodes"], new["nodes"]) for key in ("id", "name") for _, name in _cells(rows, key)}
+        if listing
+        else ()
+    )
+    reader = RiskNames(declared, dict.fromkeys(members["group"][at] for at in listing), nodes)
     ended = {(group, member) for member, old, kind in changed for group in RiskNames(declared).read(old, kind).names}
     kinds = {id_: kind for rows in (stored["risk_groups"], groups) for id_, kind in _cells(rows, "kind")}
     read: dict[tuple[str, str], Named] = {}

@@ -136,13 +136,18 @@ def _named_after_links(groups: Rows, members: Rows, fibers: Rows) -> Iterator[Do
 def _loose_key(id_: str, kind: str | None) -> str:
     """`Duct D-01 (north)` is `d1`."""
     name = plain(without_legal_form(id_) if kind == "provider" else id_)
-    return name_key(_ZEROS.sub("", _KIND_WORD.sub("", REMARK.sub("", name))).strip()) or name
+    bare = _ZEROS.sub("", _KIND_WORD.sub("", REMARK.sub("", name))).strip()
+    return re.sub("(?<=[aou])e", "", address_key(bare)) or name  # Müller is Mueller
 
 
 def _keys_within(id_: str, kind: str | None) -> set[str]:
     """The names that a longer one may stand for: `101` in `101/102`, `D1` in `D1 north`, `Alfa` in `Alfa Telecom`."""
-    words = plain(id_).split()
+    words = re.split(r"[\s:]+", plain(id_))
     pieces = re.split(r"\s*[/+&]\s*| and ", id_) if kind in (None, *RISK_KINDS.values()) else []
+    if re.fullmatch(r"\d{2,}(-\d{2,})+", id_):
+        pieces += id_.split("-")
+    if len(words) == 2 and words[0] in RISK_KINDS and words[1].isdigit():  # Duct 1 is D1
+        pieces.append(words[0][0] + words[1])
     if len(words) > 1:
         pieces += words[:1] if kind == "provider" else filter(_CODE.fullmatch, words)
     return {_loose_key(piece, kind) for piece in pieces if len(piece) > 1}

@@ -10,7 +10,7 @@ from underlay.loaders.checks.places import far_apart
 from underlay.loaders.checks.rows import Rows
 from underlay.loaders.dataset import FILE, ROW, Unexplained
 from underlay.loaders.doubts import Doubt
-from underlay.loaders.names import is_not_known, is_nothing, name_key, plain
+from underlay.loaders.names import address_key, is_not_known, is_nothing, name_key, plain
 from underlay.loaders.roles import RISK_KINDS
 from underlay.loaders.schema import ROUTE_SEPARATOR
 from underlay.loaders.wording import listed
@@ -54,6 +54,7 @@ _USUAL_COUNTS = {
 _NUMBERING = re.compile(r"(id|no|nr|num|number|nummer|ref|code|#)\W*$", re.IGNORECASE)
 _MARK = re.compile(r"x|y|yes|true|1|\u2713|\u2714")
 _STRUCTURE = re.compile(r"bridge|tunnel|viaduct|crossing|trench|duct\b|conduit|brucke|trasse|kanal|graben")
+_IS_NAME = re.compile(r"^(?!underground|buried|direct|in |open |micro|own|existing|new ).*(\w \w|\d|\w{9})")
 _NAMED_RISK = re.compile(
     r"(?i:\b(?:duct|conduit|trench|bridge|tunnel|srlg|manhole|pole line))"
     r" #?[A-Za-z-]{0,4}\d[\w-]*(?<![a-z])(?! ?(?:k?m|mm)\b)"
@@ -106,7 +107,7 @@ class _Column:
         for cell, rows in self._values.items():
             for value in map(str.strip, re.split("[|,;]", cell) if use != "place" else [cell]):
                 if value and not is_nothing(value) and not is_not_known(value):
-                    shared.setdefault(name_key(value), (value, []))[1].extend(rows)
+                    shared.setdefault(address_key(value), (value, []))[1].extend(rows)
         if use != "place" and (pointing := list(self._pointers(shared))):
             yield from pointing
             return
@@ -154,13 +155,13 @@ class _Column:
         values = [plain(value) for value, _ in shared.values()]
         if all(map(_MARK.fullmatch, values)):  # a column for each duct, with a cross for each of its fibers
             return bool(self._mentions.members(self._name) or re.fullmatch(r"[A-Za-z]{1,4}[ -]?\d+", self._name))
-        if any(_STRUCTURE.search(value) and re.search(r"\w \w|\d|\w{9}", value) for value in values):
+        if any(_STRUCTURE.search(value) and _IS_NAME.search(value) for value in values):
             return True
         if len(values) == 1 and 3 < self._rows.size == sum(map(len, self._values.values())):
             return False
         if all(value.isdecimal() and len(value) < 20 for value in values):
             amounts = all(int(value) in _USUAL_COUNTS or _MEASURE.fullmatch(value) for value in values)
-            return bool(_NUMBERING.search(self._name)) or not amounts
+            return bool(_NUMBERING.search(self._name)) or not (amounts or self._name.endswith("s"))
         codes = [value for value in values if _CODE.fullmatch(value) and not _MEASURE.fullmatch(value)]
         codes = [value for value in codes if not value.lstrip("-").isdecimal()]
         return 2 * len(codes) >= len(values) or any(self._mentions.members(value) for value in codes)

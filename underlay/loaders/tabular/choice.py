@@ -12,6 +12,7 @@ from underlay.loaders.tabular.vocabulary import MEMBERS, squeezed, tables_called
 from underlay.loaders.wording import listed
 
 RISK_TABLES = ["risk_groups", "risk_members"]
+_DEVICES = "device deviceid devicename hostname host equipment equipmentid router routername networkelement ne"
 _NAME_IT = "name it after its table, such as fibers, or say which with --format or a mapping file"
 
 
@@ -35,6 +36,8 @@ def choose(sheet: Sheet, rows: Grid, house: HouseNames) -> Header | None:
     if not sheet.told and (header := _list_of_risks(sheet, rows, house)):
         return header
     headers = best_headers(rows, sheet.tables or TABLES, house)
+    if sheet.tables == ["nodes"] and not _has_unique_ids(headers, rows):
+        headers = _by_device(rows, house) or headers
     if not sheet.tables:
         headers = [header for header in headers if not _is_guess(header)]
     if not headers:
@@ -56,6 +59,24 @@ def choose(sheet: Sheet, rows: Grid, house: HouseNames) -> Header | None:
     ):
         raise InputError(Problem(f"is ambiguous: its columns fit {listed(names, 9)}", sheet.place, mend=_NAME_IT))
     return best
+
+
+def _has_unique_ids(headers: list[Header], rows: Grid) -> bool:
+    if not headers or not headers[0].has_key:
+        return False
+    header = headers[0]
+    at = header.position("id") if header.stand_in_id is None else header.stand_in_id
+    if at is None or header.cells[at] == "id":
+        return True
+    ids = [row[at] for row in rows[header.row + 1 :] if at < len(row) and row[at]]
+    return len(set(ids)) == len(ids)
+
+
+def _by_device(rows: Grid, house: HouseNames) -> list[Header]:
+    """Beside a Site that repeats, the Device is the node."""
+    names = dict.fromkeys(_DEVICES.split(), "id") | house.sections.get("nodes", {})
+    headers = best_headers(rows, ["nodes"], HouseNames(house.sections | {"nodes": names}))
+    return [header for header in headers if not header.rivals]
 
 
 def _is_guess(header: Header) -> bool:

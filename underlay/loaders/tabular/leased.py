@@ -17,8 +17,11 @@ from underlay.loaders.tabular.vocabulary import squeezed
 
 _LEASED = re.compile(r"(?<!not )\b(leased?|rented|off.?net|third.party|3rd.party)\b", re.IGNORECASE)
 OWNED = re.compile(r"(?<!not )\b(own|owned|on.?net)\b", re.IGNORECASE)
-_SORT_HEADING = re.compile(r"\w*(type|kind|category|ownership|owner|tenure)")
+_SORT_HEADING = re.compile(r"\w*(type|kind|category|ownership|owner|tenure|service|product)|(is)?leased")
 _SELLER_HEADING = re.compile(r"(supplier|vendor|operator)(name)?")
+_SOLD = re.compile(r"wave|lambda|ethernet|mpls|circuit|\bep?l\b|e-line", re.IGNORECASE)
+"""Sorts of link whose vendor is their provider."""
+_YES = re.compile(r"yes|y|true|x|1", re.IGNORECASE)
 _CIRCUIT_ID = re.compile(r"circuit(id|ref|reference|no|number)?|cid")
 
 
@@ -38,8 +41,12 @@ def leased_rows(sheet: Sheet, rows: Grid, house: HouseNames) -> tuple[Header, se
     if "fibers" not in headers or (sheet.tables and "fibers" not in sheet.tables):
         return None if provider is None else (header, None)
 
+    vendor = _with_seller(header, house).position("provider")
+
     def is_leased(row: Sequence[object]) -> bool:
-        sort, seller = " ".join(_cell(row, at) for at in sorts), _cell(row, provider)
+        said = {header.cells[at]: _cell(row, at) for at in sorts}
+        sort = " ".join(heading if _YES.fullmatch(cell) else cell for heading, cell in said.items())
+        seller = _cell(row, provider) or (_cell(row, vendor) if _SOLD.search(sort) else "")
         if OWNED.search(sort) or (plant and "dark" in sort.casefold()):
             return False
         named = seller and not plant and not is_nothing(seller) and not OWN_PLANT.fullmatch(seller)
@@ -62,7 +69,11 @@ def _link_headers(sheet: Sheet, rows: Grid, house: HouseNames) -> dict[str, Head
         sheet.told or (sheet.tables and {*tables, "power_lines"}.isdisjoint(sheet.tables))
     ):
         return {}
-    headers = {each.table: each for each in best_headers(rows, tables, house) if each.complete}
+    headers = {each.table: each for each in best_headers(rows, tables, house)}
+    fibers, header = headers.get("fibers"), headers.get("lightpaths")
+    if fibers and header and not header.has_key and (at := fibers.position("id")) is not None:
+        headers["lightpaths"] = replace(header, known=header.known | {at: fibers.known[at]})
+    headers = {table: each for table, each in headers.items() if each.complete}
     header = headers.get("lightpaths")
     if not header or header.exported or (sheet.tables == ["lightpaths"] and "provider" not in header.columns):
         return {}

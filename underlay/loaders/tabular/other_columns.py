@@ -8,6 +8,7 @@ from typing import Any
 from underlay.loaders.account import Entry
 from underlay.loaders.checks.cells import as_text
 from underlay.loaders.dataset import PLACE
+from underlay.loaders.names import is_nothing
 from underlay.loaders.roles import Role, role_of
 from underlay.loaders.schema import ROUTE_SEPARATOR, TABLES
 from underlay.loaders.status import status_of, worse
@@ -15,7 +16,19 @@ from underlay.loaders.tabular.header import Header
 from underlay.loaders.tabular.mapping import LEFT_OUT, HouseNames
 from underlay.loaders.tabular.vocabulary import GROUPS, MEMBERS, squeezed
 
-_FLAGS = ("active", "isactive", "inservice", "live", "operational", "enabled", "inuse")
+_FLAGS = (
+    "active",
+    "isactive",
+    "inservice",
+    "live",
+    "operational",
+    "enabled",
+    "inuse",
+    "planned",
+    "retired",
+    "decommissioned",
+    "ceased",
+)
 """Headings that give a status if their cells say yes and no, and not if they give a date."""
 
 
@@ -55,6 +68,11 @@ def derive(
 ) -> None:
     """Add our columns for the headings that stand for them. An export has ours already, and those count."""
     for at, role in roles.items():
+        if role.use == "status" and status_of(header.cells[at]) in ("planned", "retired"):
+            marked = [
+                bool(text and status_of(text) == "active" and not is_nothing(text)) for text in map(as_text, cells[at])
+            ]
+            cells = [*cells[:at], [header.cells[at] if mark else None for mark in marked], *cells[at + 1 :]]
         if role.use in ("status", "diverse_from") and not (header.exported and role.use in header.columns):
             either = worse if role.use == "status" else _both
             pairs = zip(columns.get(role.use, cells[at]), cells[at], strict=True)

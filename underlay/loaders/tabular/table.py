@@ -169,7 +169,7 @@ class TableBuilder:
         if TABLES[self.header.table].column(name) or name in self.header.columns:
             name = f"{name}_original"  # a mapping gave its meaning to another column
         self.columns[name] = cells
-        if role.use in SEARCHED:
+        if role.use in SEARCHED or (self.header.table == "risk_groups" and self._is_unclaimed(name, role)):
             self.result.unexplained.append(Unexplained(self.header.table, name, self.file, role.use))
         if role.use not in ("unknown", "ordinary") or self.house.gives_role(self.header.table, name):
             return
@@ -182,6 +182,10 @@ class TableBuilder:
         if len(name) > 2 and (guess := nearest(squeezed(name), absent, 0.75 if role.use == "unknown" else 0.85)):
             warning = f"column {name!r} looks like a misspelt {absent[guess]!r}; it is kept as a property of its own"
             self.result.warnings.append(f"{self.file}: {warning}")
+
+    def _is_unclaimed(self, name: str, role: Role) -> bool:
+        """Any column of a table of ducts may turn out to list their fibers."""
+        return role.use == "ordinary" and name.casefold() != "name" and not self.house.gives_role("risk_groups", name)
 
     def _note_names(self, cells: list[list[Any]]) -> None:
         header = self.header
