@@ -75,6 +75,8 @@ class Dataset:
     options: ReadOptions = field(default_factory=ReadOptions)
     origins: dict[str, str] = field(default_factory=dict)
     """By file, what its rows get as `loaded_from`."""
+    stands_for: dict[str, list[str]] = field(default_factory=dict)
+    """Filled in by joining: each node and fiber of the load, and the heirs of the fibers that it replaces."""
 
 
 def from_rows(rows: Mapping[str, Iterable[Mapping[str, Any]]]) -> Dataset:
