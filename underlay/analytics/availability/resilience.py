@@ -11,8 +11,6 @@ from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.failure.events import fewest_risks
 from underlay.analytics.failure.model import Path
 
-__all__ = ["Resilience", "fewest_risks", "resilience"]
-
 
 @dataclass(frozen=True)
 class Resilience:

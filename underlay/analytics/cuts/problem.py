@@ -12,8 +12,6 @@ from underlay.analytics.budget import Budget, OutOfBudget
 from underlay.analytics.failure.flat import Gates
 from underlay.analytics.failure.layer import Layer
 
-__all__ = ["CutProblem", "OutOfBudget", "in_time", "merge_alike", "pieces"]
-
 Item = TypeVar("Item")
 ITEMS_BETWEEN_CLOCK_CHECKS = 256
 

@@ -63,7 +63,7 @@ class Circuit:
 def _wiring(model: FailureModel, events: Events, held: frozenset[int], budget: Budget) -> "_Wiring":
     # Overloads matter only where a bus supplies something or depends on something.
     coupled = any(model.consumers[bus] or model.suppliers[bus] for bus in model.buses)
-    key = tuple(events.probability), events.exclusive, events.worst_case, held, coupled
+    key = model.risks, tuple(events.probability), events.exclusive, events.worst_case, held, coupled
     wiring: _Wiring | None = model.compiled.get(key)
     if wiring is None:
         wiring = _Wiring(model, events)

@@ -20,11 +20,3 @@ def layer_node(model: FailureModel, layer: Layer, node: int) -> int:
     others = [name for name in model.layer_names if node in model.layer(name).neighbours]
     hint = f"; it is in {', '.join(others)} (choose with --layer)" if others else ""
     raise QuestionError(f"{model.refs[node]} is not in layer {layer.name}{hint}")
-
-
-def routable(model: FailureModel, layer: Layer, a: int, z: int) -> Layer:
-    """The layer without links of unknown risk, which would pass for perfectly diverse, unless the pair needs them."""
-    if model.unknown_links.isdisjoint(layer.ends):
-        return layer
-    known = layer.without(model.unknown_links)
-    return known if z in known.reach(a) else layer

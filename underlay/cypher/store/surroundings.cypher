@@ -26,6 +26,11 @@ RETURN collect([
   [(n)-[r:RIDES|USES]->(link) | [r.role, coalesce(r.hop, 0), link.id, link:Fiber]]
 ]) AS rows
 
+// @links
+MATCH (n:__Label__ {network: $network}) WHERE n.id IS NOT NULL
+MATCH (a)<-[:ENDS_AT {end: 'a'}]-(n)-[:ENDS_AT {end: 'z'}]->(z)
+RETURN collect(n.id) AS ids, collect(a.id) AS a, collect(z.id) AS z, collect(coalesce(n.layer, '')) AS layers
+
 // @unrouted
 MATCH (n:__Label__ {network: $network}) WHERE n.id IS NOT NULL AND NOT (n)-[:__TYPE__]->()
 RETURN count(n) AS count

@@ -13,7 +13,7 @@ _PLACES = ("nodes", "supply_nodes", "power_lines", "supplies")
 
 def pull_places(statements: Statements, own_columns: OwnColumns) -> Rows:
     """Nodes and power. What is down among them never depends on a link."""
-    wanted = {"supplies": own_columns["supplies"], "nodes": ["same_as"]}
+    wanted = {"supplies": own_columns["supplies"], "nodes": ["same_as", "in_layers_as"]}
     return {name: pull_table(statements, TABLES[name], wanted) for name in _PLACES}
 
 
@@ -52,18 +52,17 @@ def pull_above(statements: Statements, refs: Collection[str]) -> Rows:
     for kind in ("fiber", "lightpath"):
         if struck := rows[TABLE_OF_KIND[kind].name]:
             links = _bare_links(statements, kind)
-            links |= {row["id"]: links[row["id"]] | row for row in struck}
+            links |= {row["id"]: links.get(row["id"], {}) | row for row in struck}
             rows[TABLE_OF_KIND[kind].name] = list(links.values())
     return rows
 
 
 def _bare_links(statements: Statements, kind: str) -> dict[str, Row]:
-    labels = {"Label": ELEMENT_LABELS[kind]}
-    layers = statements.value("pull.elements", labels, keys=["id", "layer"])
-    links = {key: {"id": key, "layer": layer} if layer else {"id": key} for key, layer in layers}
-    for key, column, end in statements.value("pull.ends", labels):
-        links[key][column] = end
-    return links
+    columns = statements.run("surroundings.links", {"Label": ELEMENT_LABELS[kind]})[0]
+    return {
+        key: {"id": key, "a": a, "z": z} | ({"layer": layer} if layer else {})
+        for key, a, z, layer in zip(*columns, strict=True)
+    }
 
 
 def count_unrouted(statements: Statements) -> dict[str, int]:

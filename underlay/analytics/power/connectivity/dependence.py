@@ -5,15 +5,12 @@ from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from underlay.analytics.bits import bits
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.failure.circuit import Circuit
 from underlay.analytics.failure.events import equally_rare
 from underlay.analytics.failure.model import NOTHING, FailureModel
 from underlay.analytics.failure.overloads import Doubt
 from underlay.analytics.failure.walks import closure
-
-__all__ = ["Dependence", "bits", "dependence"]
 
 MAX_WAYS = 400
 """For one place. Deep chains of redundant supplies have exponentially many; the smallest are kept."""
@@ -50,7 +47,9 @@ def dependence(
     way is kept for each further place.
     """
     changed = {place: new for place, new in (feeds or {}).items() if set(new) != set(model.suppliers[place])}
-    circuit = Circuit(model.edited({}, changed), equally_rare(model, sources), held, budget.share(0.5))
+    model = model.edited({}, changed)
+    model.risks = tuple(sources)
+    circuit = Circuit(model, equally_rare(model), held, budget.share(0.5))
     any_of, all_of, places = circuit.any_of, circuit.all_of, list(places)
     wires = closure(places, lambda wire: all_of[wire] + any_of[wire])
     users = defaultdict(list)

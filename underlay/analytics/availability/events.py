@@ -1,5 +1,0 @@
-"""Moved to `underlay.analytics.failure.events`."""
-
-from underlay.analytics.failure.events import RARE, Events, equally_rare, exclusive, independent
-
-__all__ = ["RARE", "Events", "equally_rare", "exclusive", "independent"]

@@ -1,5 +1,0 @@
-"""Moved to `underlay.analytics.grid.cascade`."""
-
-from underlay.analytics.grid.cascade import Grid
-
-__all__ = ["Grid"]
