@@ -67,12 +67,17 @@ def _narrowed(doubt: Row, stays: Callable[[str], bool]) -> Row | None:
 
 
 def _unsettled(old: Rows, new: Rows, things: dict[str, Row], loaded: "Dataset") -> Iterator[Row]:
-    before, gained = things_of(old), _gained_groups(old, new)
+    def heirs(ref: str) -> list[str]:
+        """What is stored about a line that the load cuts, doubts too, passes to its pieces."""
+        return loaded.stands_for.get(ref, [ref])
+
+    before = {heir: row for ref, row in things_of(old).items() for heir in heirs(ref)}
+    gained = _gained_groups(old, new, heirs)
     restated = {
         f"{TABLES[name].kind}:{str(key).strip()}"
         for name, frame in loaded.tables.items()
         for key in frame.get("id", ())
-    }
+    }.union(*loaded.stands_for.values())
 
     def is_reloaded(row: Row) -> bool:
         return provenance.without(row.get(SOURCE), loaded.sources) != row.get(SOURCE)
@@ -95,12 +100,15 @@ def _unsettled(old: Rows, new: Rows, things: dict[str, Row], loaded: "Dataset") 
             return _narrowed(doubt, lambda ref: not is_supplied(ref, doubt.get("missing")))
         return _narrowed(doubt, is_left_behind) if doubt["about"] and not doubt["may_be_one"] else None
 
-    return filter(None, map(rest_of, old[DOUBTS]))
+    def on_heirs(doubt: Row) -> Row:
+        return {**doubt, "about": list(dict.fromkeys(heir for ref in doubt["about"] for heir in heirs(ref)))}
+
+    return filter(None, map(rest_of, map(on_heirs, old[DOUBTS])))
 
 
-def _gained_groups(old: Rows, new: Rows) -> dict[str, set[str | None]]:
+def _gained_groups(old: Rows, new: Rows, heirs: Callable[[str], list[str]]) -> dict[str, set[str | None]]:
     """For each thing, the kinds of the groups that the load puts it in."""
-    had = {(row["group"], row["member"]) for row in old["risk_members"]}
+    had = {(row["group"], heir) for row in old["risk_members"] for heir in heirs(row["member"])}
     kinds = {row["id"]: str(row["kind"]).casefold() for row in new["risk_groups"] if "kind" in row}
     gained = defaultdict(set)
     for row in new["risk_members"]:

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -23,6 +23,8 @@ from underlay.loaders.joining.plant import (
     is_drawn,
     is_junction,
     line_of,
+    numbered,
+    outermost,
     piece_id,
     position_of,
     sources_of,
@@ -45,16 +47,46 @@ def cut_lines(plant: Plant, metres: float, joining: Collection[str]) -> None:
     A line is cut only by what its own source has, and by the sites of sources that draw no lines, such as sheets.
     Takes time linear in a line's points for each place that comes near it.
     """
-    lines = {
-        at: line
-        for at, row in enumerate(plant.fibers)
-        if is_drawn(row) and (sources_of(row) & set(joining) or (DRAWN in row and row["a"] == row["z"]))
-        if (line := _unbroken(plant, row, metres)) is not None
-    }
+    nodes = plant.all_nodes()
+    site_of = outermost(nodes)
+    lines = {}
+    for at, row in enumerate(plant.fibers):
+        is_wanted = is_drawn(row) and (sources_of(row) & set(joining) or (DRAWN in row and row["a"] == row["z"]))
+        if is_wanted and {row["a"], row["z"]} <= site_of.keys() and (line := _unbroken(plant, row, metres)) is not None:
+            a, z = (position_of(nodes.get(row[end], {})) or position_of(nodes[site_of[row[end]]]) for end in "az")
+            lines[at] = line[::-1] if _runs_backwards(line, a, z) else line
     if not lines:
         return
-    nodes, with_lines = plant.all_nodes(), plant.sources_with_lines()
     ends = Counter(row.get(end) for row in plant.all_fibers().values() for end in "az")
+    stops = _places_on(lines, plant, ends, metres, joining)
+    taken = {row.get("id") for row in plant.fibers}
+    fibers = []
+    for at, row in enumerate(plant.fibers):
+        a, z = row.get("a", ""), row.get("z", "")
+        own = {site_of.get(a): a, site_of.get(z): z}
+        found = [replace(stop, node=own.get(site := site_of[stop.node], site)) for stop in stops[at]]
+        if all(stop.node in (a, z) for stop in found):
+            fibers.append(row)
+            continue
+        is_joined = not sources_of(row).isdisjoint(joining)
+        # Where a ring was begun means nothing, unless something is there.
+        is_bare = a == z and ends[a] == 2 and is_junction(nodes.get(a, {}))
+        is_bare = is_bare and all(stop.node != a for other in stops if other != at for stop in stops[other])
+        spans = _spans(lines[at], _visits(lines[at], a, z, found, metres), is_bare)
+        pieces = _pieces(row, spans, taken, is_joined) if len(spans) > 1 else [row]
+        if len(pieces) > 1:
+            plant.renamed[f"fiber:{row['id']}"] = [f"fiber:{piece['id']}" for piece in pieces]
+            what = "lines cut at the sites and ends on them" if is_joined else "rings, cut at the sites that they pass"
+            plant.counted[what].append(row["id"])
+        fibers += pieces
+    plant.fibers = fibers
+
+
+def _places_on(
+    lines: dict[int, Points], plant: Plant, ends: Counter[str | None], metres: float, joining: Collection[str]
+) -> dict[int, list[_Stop]]:
+    """For each line, by its row, where the nodes that may cut it lie on it. `ends` counts the fibers at each node."""
+    nodes, with_lines = plant.all_nodes(), plant.sources_with_lines()
     places = [
         (node, position)
         for node, row in nodes.items()
@@ -66,39 +98,18 @@ def cut_lines(plant: Plant, metres: float, joining: Collection[str]) -> None:
     open_to_all = {node for node, sources in owners.items() if sources - with_lines and not is_junction(nodes[node])}
     for at, line in lines.items():
         row = plant.fibers[at]
-        if _runs_backwards(line, *(position_of(nodes.get(row[end], {})) for end in "az")):
-            lines[at] = line = line[::-1]
         for node, position in ((row["a"], tip(line, 0)), (row["z"], tip(line, -1))):
             if node in nodes and _gap(position_of(nodes[node]), position) <= 2 * metres:
                 owners[node] |= sources_of(row)
                 places.append((node, position))
 
     def may_cut(at: int, node: str) -> bool:
-        row, place = plant.fibers[at], nodes[nodes[node].get(SAME_AS) or node]
+        row, place = plant.fibers[at], nodes.get(nodes[node].get(SAME_AS) or node, nodes[node])
         if (is_active(row) and not is_active(place)) or (is_junction(place) and sources_of(row).isdisjoint(joining)):
             return False
         return node in open_to_all or not owners[node].isdisjoint(sources_of(row))
 
-    stops = _stops(lines, places, metres, may_cut)
-    taken = {row.get("id") for row in plant.fibers}
-    fibers = []
-    for at, row in enumerate(plant.fibers):
-        found = [_Stop(stop.along, nodes[stop.node].get(SAME_AS) or stop.node, stop.off_metres) for stop in stops[at]]
-        if all(stop.node in (row["a"], row["z"]) for stop in found):
-            fibers.append(row)
-            continue
-        is_joined = not sources_of(row).isdisjoint(joining)
-        # Where a ring was begun means nothing, unless something is there.
-        is_bare = ends[row["a"]] == 2 and row["a"] == row["z"] and is_junction(nodes.get(row["a"], {}))
-        is_bare = is_bare and all(stop.node != row["a"] for other in stops if other != at for stop in stops[other])
-        spans = _spans(lines[at], _visits(lines[at], row["a"], row["z"], found, metres), is_bare)
-        pieces = _pieces(row, spans, nodes, taken, is_joined) if len(spans) > 1 else [row]
-        if len(pieces) > 1:
-            plant.renamed[f"fiber:{row['id']}"] = [f"fiber:{piece['id']}" for piece in pieces]
-            what = "lines cut at the sites and ends on them" if is_joined else "rings, cut at the sites that they pass"
-            plant.counted[what].append(row["id"])
-        fibers += pieces
-    plant.fibers = fibers
+    return _stops(lines, places, metres, may_cut)
 
 
 def _is_place(node: Row) -> bool:
@@ -184,37 +195,24 @@ def _visits(line: Points, a: str, z: str, stops: list[_Stop], metres: float) -> 
 def _between(line: Points, start: float, end: float) -> Points:
     def point(along: float) -> Points:
         at = min(int(along), len(line) - 2)
-        share = along - at
-        return (
-            line[[at + round(share)]] if share in (0, 1) else (line[[at]] + share * (line[at + 1] - line[at])).round(8)
-        )
+        if (share := along - at) in (0, 1):
+            return line[[at + round(share)]]
+        return (line[[at]] + share * (line[at + 1] - line[at])).round(8)
 
-    return earth.wrapped(
-        earth.without_repeats(np.concatenate((point(start), line[int(start) + 1 : int(end) + 1], point(end))))
-    )
+    points = np.concatenate((point(start), line[int(start) + 1 : int(end) + 1], point(end)))
+    return earth.wrapped(earth.without_repeats(points))
 
 
-def _pieces(
-    row: Row, spans: list[tuple[str, str, Points]], nodes: dict[str, Row], taken: set[str | None], is_joined: bool
-) -> list[Row]:
+def _pieces(row: Row, spans: list[tuple[str, str, Points]], taken: set[str | None], is_joined: bool) -> list[Row]:
     """Each has the line's fields, and its share of a stated length or probability."""
     stem = row[DRAWN].stem if DRAWN in row else line_of(row)
     lengths = [earth.length_km(points) for _, _, points in spans]
     pieces = []
     for (a, z, points), length in zip(spans, lengths, strict=True):
-        wanted = identifier = piece_id(stem, a, z)
-        for number in range(2, len(taken) + 3):
-            if identifier not in taken:
-                break
-            identifier = f"{wanted}#{number}"
+        identifier = next(each for each in numbered(piece_id(stem, a, z)) if each not in taken)
         taken.add(identifier)
-        piece = row | {
-            "id": identifier,
-            "a": a,
-            "z": z,
-            PART_OF: line_of(row),
-            **shared_out(row, length / (sum(lengths) or 1)),
-        }
+        piece = row | shared_out(row, length / (sum(lengths) or 1))
+        piece |= {"id": identifier, "a": a, "z": z, PART_OF: line_of(row)}
         if len(points) < 2:  # two places lie on either side of one point
             points = np.repeat(points, 2, axis=0)
         piece["geometry"] = earth.wkt(points) if row.get("geometry") else None

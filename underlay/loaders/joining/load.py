@@ -12,7 +12,17 @@ from underlay.loaders.joining.cutting import cut_lines
 from underlay.loaders.joining.loops import drop_loops
 from underlay.loaders.joining.pieces import lone_sites, pieces_of
 from underlay.loaders.joining.places import unite_places
-from underlay.loaders.joining.plant import DRAWN, Plant, Row, frame_of, is_drawn, is_junction, rows_of, sources_of
+from underlay.loaders.joining.plant import (
+    DRAWN,
+    Plant,
+    Row,
+    frame_of,
+    is_active,
+    is_drawn,
+    is_junction,
+    rows_of,
+    sources_of,
+)
 from underlay.loaders.joining.reloading import clear_folder_status, replace_redrawn, reroute, spread_over_pieces
 from underlay.loaders.joining.route_map import NOTHING_DRAWN, rows_of_maps
 from underlay.loaders.problems import InputError, Problem
@@ -50,6 +60,9 @@ def join_load(current: Tables, incoming: Dataset, prune: bool) -> tuple[Tables, 
     clear_folder_status(plant)
     spread_over_pieces(plant)
     load.tables |= {name: frame_of(rows) for name, rows in (("nodes", plant.nodes), ("fibers", plant.fibers))}
+    load.stands_for.update(successors)
+    for kind, rows in (("node", plant.nodes), ("fiber", plant.fibers)):
+        load.stands_for.update((ref := f"{kind}:{row.get('id')}", [ref]) for row in rows)
     _rename_members(load.tables, plant.renamed)
     load.doubts[:] = [
         replace(doubt, about=about)
@@ -89,6 +102,9 @@ def _note(load: Dataset, plant: Plant, as_drawn: Plant | None, maps: list[str], 
     for row in plant.fibers:
         if DRAWN in row and not row["geometry"]:
             plant.counted["straight lines, which give a length but no geometry"].append(row["id"])
+    for row in plant.nodes + plant.fibers:
+        if row.get(FILE) in maps and not is_active(row):
+            plant.counted[f"lines and sites that are {row['status']!r}, and so protect nothing"].append(row["id"])
     if made := {row["id"] for row in plant.nodes if is_junction(row) and row.get(FILE) in maps}:
         load.notes.append(f"junctions made where lines end over {metres:g} m from any site: {len(made):,}")
     pieces, reached = pieces_of(plant) if drawing else (0, set())
@@ -99,7 +115,7 @@ def _note(load: Dataset, plant: Plant, as_drawn: Plant | None, maps: list[str], 
     state = f"the fibers are in {counted(pieces, 'piece')}"
     if as_drawn is None:
         load.notes += [f"{state} after joining"] if pieces > 1 else []
-    elif pieces > 1 or (drawing and (lone or len(reached) < len(plant.all_nodes()))):
+    elif pieces > 1 or (maps and drawing and len(reached) < len(plant.all_nodes())):
         _join(as_drawn, metres, True, drawing)
         fewer, more = pieces_of(as_drawn)
         gained = len(more - reached - made)

@@ -1,8 +1,9 @@
 """The nodes and fibers that are stored and those of a load, as rows that joining can rewrite."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass, field
+from itertools import count
 from typing import Any
 
 import pandas as pd
@@ -109,6 +110,12 @@ def piece_id(stem: str, a: str, z: str) -> str:
     """Made of the ends, so that it stays as it is when the line is cut anew elsewhere."""
     ends = sorted(end.removeprefix(f"{stem}/") for end in (a, z))
     return f"{stem}/{ends[0]}-{ends[1]}".replace(ROUTE_SEPARATOR, "/")
+
+
+def numbered(wanted: str) -> Iterator[str]:
+    """The id, and those to try where it is taken."""
+    yield wanted
+    yield from (f"{wanted}#{number}" for number in count(2))
 
 
 def is_drawn(fiber: Row) -> bool:

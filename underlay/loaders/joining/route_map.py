@@ -2,9 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import chain
 
 import numpy as np
 
@@ -27,6 +27,7 @@ from underlay.loaders.joining.plant import (
     Row,
     is_junction,
     line_of,
+    numbered,
     piece_id,
     position_of,
     sources_of,
@@ -155,11 +156,9 @@ class _Map:
         if ROUTE_SEPARATOR in wanted:
             self._builder.count(f"link ids in which {ROUTE_SEPARATOR} became /", wanted)
             wanted = wanted.replace(ROUTE_SEPARATOR, "/")
-        line = next(
-            each
-            for each in _spellings(wanted, scope.replace(ROUTE_SEPARATOR, "/") if run.name else None)
-            if each not in self._given and self._may_take(each, runs)
-        )
+        scoped = f"{scope}/{wanted}".replace(ROUTE_SEPARATOR, "/") if run.name else wanted
+        ids = chain([wanted], numbered(scoped))
+        line = next(each for each in ids if each not in self._given and self._may_take(each, runs))
         others = sorted(
             {source for row in self._held.get(wanted, ()) for source in sources_of(row)} - {run.drawing.source}
         )
@@ -222,13 +221,6 @@ class _Map:
             geometry=earth.wkt(*run.lines) if earth.is_surveyed(*run.lines) else "",
             **{PART_OF: line, DRAWN: drawn},
         )
-
-
-def _spellings(wanted: str, scope: str | None) -> Iterator[str]:
-    yield wanted
-    if scope:
-        yield (wanted := f"{scope}/{wanted}")
-    yield from (f"{wanted}#{number}" for number in count(2))
 
 
 def _spots(parts: list[Points]) -> set[tuple[int, int]]:

@@ -2,8 +2,11 @@ import pytest
 
 from tests.loaders.formats.loading import Loaded, refusal, written
 from tests.loaders.formats.maps.drawn import ends, line, saved, site
+from underlay.inventory.conversion import DOUBTS, rows_from_tables, tables_from_rows
+from underlay.inventory.store.settling import after_load
 from underlay.loaders.merge import merge
 from underlay.loaders.reading import read
+from underlay.loaders.schema import TABLES
 from underlay.loaders.source import ReadOptions
 
 SITES = [site("W", 16, 1), site("Mid", 16.03, 1.0103), site("E", 16.1, 1), site("N", 16.07, 1.1)]
@@ -169,9 +172,32 @@ def test_a_lead_in_is_a_risk_of_the_lines_that_ride_it(tmp_path):
     assert loaded.members == {("Lead-in", "fiber:X"), ("Lead-in", "fiber:Y")}
 
 
+def test_a_fiber_between_routers_is_not_cut_at_their_own_buildings(tmp_path):
+    rows = "id,name,lat,lon,site\nW,,1,16,\nE,East,1,16.1,\nr1,,,,W\nMid,,1.02,16.05,\n"
+    fibers = written(tmp_path / "fibers.csv", 'id,a,z,geometry\nF1,East,r1,"LINESTRING (16 1, 16.05 1.02, 16.1 1)"\n')
+    assert ends(Loaded(written(tmp_path / "nodes.csv", rows), fibers, join=True)) == ["E-Mid", "Mid-r1"]
+
+
 def test_a_tables_fibers_are_cut_too_and_one_that_stops_short_is_named(tmp_path):
     nodes = written(tmp_path / "nodes.csv", "id,lat,lon\nW,1,16\nE,1,16.1\nMid,1.02,16.05\nFar,1,17\n")
     rows = 'F1,E,W,"LINESTRING (16 1, 16.05 1.02, 16.1 1)"\nF2,E,Far,"LINESTRING (16.1 1, 16.15 1.1, 16.2 1)"'
     loaded = Loaded(nodes, written(tmp_path / "fibers.csv", f"id,a,z,geometry\n{rows}\n"), join=True)
     assert loaded.fibers["F1/Mid-W"]["geometry"] == "LINESTRING (16.05 1.02, 16.0 1.0)"
     assert loaded.notes.endswith("not known: F2 (89.0 km from Far)")
+
+
+def test_doubts_follow_a_line_onto_its_pieces_and_go_with_the_mended_map(tmp_path):
+    def load(old, path, **options):
+        dataset = read([path], ReadOptions(**options))
+        new = rows_from_tables(merge(tables_from_rows(old), dataset))
+        return {**new, DOUBTS: after_load(old, new, dataset)}
+
+    def doubted(rows):
+        return {(doubt["value"], ref) for doubt in rows[DOUBTS] for ref in doubt["about"]}
+
+    path = saved(tmp_path / "m.json", *SITES, line("trunk", *TRUNK, duct="TBD"))
+    rows = load({name: [] for name in (*TABLES, DOUBTS)}, path)
+    rows = load(rows, written(tmp_path / "fibers.csv", "id,bridge\ntrunk,unknown\n"))
+    assert doubted(rows) == {("TBD", "fiber:trunk"), ("unknown", "fiber:trunk")}
+    rows = load(rows, saved(path, *SITES, line("trunk", *TRUNK, duct="D1")), join=True)
+    assert doubted(rows) == {("unknown", "fiber:trunk/Mid-W"), ("unknown", "fiber:trunk/E-Mid")}
