@@ -21,6 +21,8 @@ class Node(NamedTuple):
     failure_probability: float | None = None
     same_as: str | None = None
     """The site that stands for this one, where a load joined them."""
+    in_layers_as: str | None = None
+    """`site` for a device that is taken to be joined to the others in its site, so that layers have the site instead."""
 
 
 class Fiber(NamedTuple):

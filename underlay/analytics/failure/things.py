@@ -164,6 +164,8 @@ class Things:
             rows = zip(self.things["lightpath"], self.network.lightpaths, strict=True)
             links = self.things["fiber"] if name == PHYSICAL_LAYER else [t for t, row in rows if row.layer == name]
             ends = {link: self.ends[link] for link in links}
+            if place := self._place_in_layers:
+                ends = {link: (place.get(a, a), place.get(z, z)) for link, (a, z) in ends.items()}
             self._layers[name] = Layer(name, tuple(sorted({end for pair in ends.values() for end in pair})), ends)
         return self._layers[name]
 
@@ -171,6 +173,12 @@ class Things:
     def inner_groups(self) -> frozenset[int]:
         """The groups that are members of others."""
         return frozenset(thing for members in self.members.values() for thing, _ in members if thing in self.members)
+
+    @cached_property
+    def _place_in_layers(self) -> dict[int, int]:
+        """The site that stands for a device in layers. The device's links still fail with it."""
+        inside = {thing for thing, node in enumerate(self.network.nodes) if node.in_layers_as == "site"}
+        return {node: next((site for site in self.sites_of(node) if site not in inside), node) for node in inside}
 
     @cached_property
     def buses(self) -> frozenset[int]:

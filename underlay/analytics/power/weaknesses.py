@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from underlay.analytics.failure.exposure import Exposure
+from underlay.analytics.failure.model import FailureModel
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,16 @@ def feed_weaknesses(exposure: Exposure) -> Weaknesses:
 def _upstream_risks(exposure: Exposure, node: int, feeds: set[int], supplying: frozenset[int]) -> frozenset[int]:
     model = exposure.model
     risks = frozenset.intersection(*sorted(map(exposure.risks, feeds), key=len))
+    risks = frozenset(risk for risk in risks if not _encloses(model, risk, model.held_up(node)))
     # Where supply runs both ways, the feeds may be down only because the node is: that is no upstream failure.
     if node not in supplying:
         return risks
     return frozenset(risk for risk in risks if feeds <= model.down((risk,), (node,), links=False))
+
+
+def _encloses(model: FailureModel, risk: int, nodes: frozenset[int]) -> bool:
+    """A node's own rack or room takes its PDUs with it, which is no weakness of its power."""
+    groups = model.things["group"]
+    if risk not in groups or model.network.risk_groups[risk - groups.start].kind not in ("rack", "location"):
+        return False
+    return any(member.thing in nodes or _encloses(model, member.thing, nodes) for member in model.members[risk])
