@@ -17,6 +17,7 @@ from underlay.inventory.store.database import Database, Statements
 from underlay.inventory.store.doubts import pull_doubts, same_doubts, write_doubts
 from underlay.inventory.store.graph import ELEMENT_LABELS, LABELS, RELATIONSHIP_TYPES, Rows, own_columns_of
 from underlay.inventory.store.pull import pull_rows
+from underlay.inventory.store.renaming import Renames, renamed, write_renames
 from underlay.inventory.store.settling import still_concerning
 from underlay.inventory.store.upgrade import UPGRADES
 from underlay.loaders.schema import PHYSICAL_LAYER, TABLES
@@ -118,27 +119,36 @@ class Store:
         return self.read(network, lambda statements, _: _counts(statements))[1]
 
     def revise(
-        self, network: str, edit: Callable[[Rows], Rows], *, revision: int | None = None, dry_run: bool = False
+        self,
+        network: str,
+        edit: Callable[[Rows], Rows],
+        *,
+        revision: int | None = None,
+        dry_run: bool = False,
+        renaming: Callable[[Rows], Renames] | None = None,
     ) -> Revised:
         """Replace the network's rows by `edit(rows)`, all or nothing, provided that it is still at `revision`.
 
-        If the result has no entry for doubts, the stored ones stay for as long as their things do.
+        If the result has no entry for doubts, the stored ones stay for as long as their things do. `renaming` says
+        which stored things get new ids first.
         """
         _check_name(network)
         with nullcontext() if dry_run else self.database.sole_writer(network):
             state, old = self.pull(network, may_be_new=True)
             require_revision(state, revision)
+            renames = renaming(old) if renaming else {}
+            doubts, old = old[DOUBTS], renamed(old, renames)
             new = edit(old)
             new = {**new, DOUBTS: still_concerning(new.get(DOUBTS, old[DOUBTS]), new)}
             change = difference(old, new)
             if dry_run:
                 return Revised(state.revision, new, change)
-            differs = change or not same_doubts(old[DOUBTS], new[DOUBTS]) or not state.revision
-            revision = self._commit(state, old, new, change) if differs else state.revision
+            differs = change or renames or not same_doubts(doubts, new[DOUBTS]) or not state.revision
+            revision = self._commit(state, {**old, DOUBTS: doubts}, new, change, renames) if differs else state.revision
             staging.sweep(self.database, network)
             return Revised(revision, new, change)
 
-    def _commit(self, state: NetworkState, old: Rows, rows: Rows, change: Change) -> int:
+    def _commit(self, state: NetworkState, old: Rows, rows: Rows, change: Change, renames: Renames) -> int:
         work, scratch, is_new = steps(change), None, not any(old.values())
         if sum(step.size for step in work) > LARGEST_TRANSACTION:
             scratch = staging.stage(self.database, state.name, work if is_new else staging.steps_for_copy(rows))
@@ -148,6 +158,7 @@ class Store:
 
         def commit(statements: Statements) -> int:
             require_unchanged(statements, state)
+            write_renames(statements, renames)
             if scratch:
                 staging.swap(statements, scratch, state.own_columns, is_new=is_new)
             else:

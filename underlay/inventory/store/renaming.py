@@ -1,0 +1,63 @@
+"""Giving things new ids in place, so that their routes, their findings' history and operators' additions stay."""
+
+from collections.abc import Mapping
+
+from underlay.inventory.conversion import DOUBTS
+from underlay.inventory.store.database import Statements
+from underlay.inventory.store.graph import ELEMENT_LABELS, Row, Rows
+from underlay.loaders.schema import ROUTE_SEPARATOR, TABLES, Table
+
+Renames = Mapping[str, str]
+"""From one full reference to another of the same kind."""
+_MEANWHILE = "\x1f"
+"""Ids are unique at every step, so two things that swap names must first both give theirs up."""
+
+
+def renamed(rows: Rows, renames: Renames) -> Rows:
+    if not renames:
+        return rows
+    doubts = [{**doubt, "about": [renames.get(ref, ref) for ref in doubt["about"]]} for doubt in rows[DOUBTS]]
+    tables = {name: [_renamed(row, table, renames) for row in rows[name]] for name, table in TABLES.items()}
+    return {**rows, **tables, DOUBTS: doubts}
+
+
+def _renamed(row: Row, table: Table, renames: Renames) -> Row:
+    def bare(kind: str | None, cell: str) -> str:
+        return renames.get(f"{kind}:{cell}", f":{cell}").partition(":")[2]
+
+    new = dict(row)
+    for name, cell in row.items():
+        column = table.column(name)
+        if name == "id" and table.kind:
+            new[name] = bare(table.kind, cell)
+        elif column and column.type == "route":
+            new[name] = ROUTE_SEPARATOR.join(renames.get(hop, hop) for hop in cell.split(ROUTE_SEPARATOR))
+        elif column and column.type == "reference":
+            new[name] = bare(column.refers_to[0], cell) if len(column.refers_to) == 1 else renames.get(cell, cell)
+    return new
+
+
+def write_renames(statements: Statements, renames: Renames) -> None:
+    if not renames:
+        return
+    for kind, label in ELEMENT_LABELS.items():
+        pairs = [(old, new) for old, new in renames.items() if old.startswith(f"{kind}:")]
+        _move(statements, label, {old.partition(":")[2]: new.partition(":")[2] for old, new in pairs})
+    findings = statements.value("renaming.findings")
+    moves, updates = {}, []
+    for finding in findings:
+        kind, _, cause = finding["id"].partition(":")
+        if cause in renames:
+            moves[finding["id"]] = f"{kind}:{renames[cause]}"
+        lists = {key: [renames.get(ref, ref) for ref in finding[key] or ()] for key in ("about", "caused_by")}
+        if any(refs != (finding[key] or []) for key, refs in lists.items()):
+            updates.append({"id": finding["id"], **lists})
+    statements.each("change.update", {"Label": "Finding"}, updates)
+    # A resolved finding may still hold the new id, from a thing that once had the name.
+    statements.each("change.delete", {"Label": "Finding"}, sorted(set(moves.values()).difference(moves)))
+    _move(statements, "Finding", moves)
+
+
+def _move(statements: Statements, label: str, moves: Mapping[str, str]) -> None:
+    statements.each("renaming.move", {"Label": label}, [[old, _MEANWHILE + old] for old in moves])
+    statements.each("renaming.move", {"Label": label}, [[_MEANWHILE + old, new] for old, new in moves.items()])
