@@ -22,7 +22,7 @@ class Node(NamedTuple):
     same_as: str | None = None
     """The site that stands for this one, where a load joined them."""
     in_layers_as: str | None = None
-    """`site` for a device that is taken to be joined to the others in its site, so that layers have the site instead."""
+    """`site` for a device that counts as joined to the others in its site, so that layers have the site instead."""
 
 
 class Fiber(NamedTuple):

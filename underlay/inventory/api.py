@@ -82,12 +82,18 @@ class Network(Questions):
         replace: bool = False,
         prune: bool = False,
         dry_run: bool = False,
+        force: bool = False,
         **reading: Unpack[Reading],
     ) -> load.Loaded:
-        """Add files, folders, `topohub:NAME` or `netbox:URL` to the network. Either all is stored or nothing."""
+        """Add files, folders, `topohub:NAME` or `netbox:URL` to the network. Either all is stored or nothing.
+
+        `force` lets `prune` remove a large share of what came from NetBox.
+        """
         given: dict[str, Any] = {**reading, "mapping": Path(reading["mapping"]) if reading.get("mapping") else None}
         options = ReadOptions(**given)
-        return load.load(self._store, self.name, sources, options, replace=replace, prune=prune, dry_run=dry_run)
+        return load.load(
+            self._store, self.name, sources, options, replace=replace, prune=prune, dry_run=dry_run, force=force
+        )
 
     def export(self, path: str | Path) -> None:
         """Write the network to a folder of CSV files, or to a file in the format that its name implies."""

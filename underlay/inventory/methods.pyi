@@ -29,6 +29,7 @@ from underlay.inventory.questions.route_reliable import ReliableRoutes
 from underlay.inventory.questions.route_resilient import ResilientRoutes
 from underlay.inventory.questions.route_survivable import SurvivableRoutes
 from underlay.inventory.questions.survivability import Survivability
+from underlay.loaders.formats.netbox.write_back import WrittenBack
 
 class SharedOptions(TypedDict, total=False):
     risks: Sequence[str] | None
@@ -372,4 +373,16 @@ class Questions:
             max_km: Allow no route longer than this.
             max_pairs: List this many of the pairs that cannot be protected, and as many that need three routes or
                 more.
+        """
+    def write_back(self, server: str | None = None, *, apply: bool = False, **options: Unpack[SharedOptions]) -> Answer[WrittenBack]:
+        """Show the verdict on each circuit in NetBox.
+
+        It sets the custom fields underlay_verdict and underlay_cause, and the tag underlay-shared-risk, on the
+        circuits where they have changed. It touches nothing else.
+
+        With --apply it writes to NetBox, and it never writes to the graph.
+
+        Args:
+            server: The NetBox that was loaded. The default is NETBOX_URL.
+            apply: Write the changes. Without this, it is a dry run.
         """

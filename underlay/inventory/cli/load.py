@@ -1,7 +1,9 @@
 """`underlay load`."""
 
+import sys
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,6 +21,7 @@ from underlay.loaders.wording import counted, listed
 if TYPE_CHECKING:
     from underlay.inventory.jobs.load import Loaded
     from underlay.loaders.account import Entry
+    from underlay.loaders.problems import InputError
 
 _PAGE = 12
 
@@ -33,6 +36,9 @@ def load(
     ] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Check the input and show what would change, but store nothing.")
+    ] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Let --prune remove a large share of what came from NetBox, unasked.")
     ] = False,
     format: Annotated[
         str | None,
@@ -88,6 +94,7 @@ def load(
     diverse share a provider, a site or an SRLG.
     """
     from underlay.inventory.jobs.load import load_dataset
+    from underlay.loaders.formats.netbox.reload import LargePrune
     from underlay.loaders.reading import read
     from underlay.loaders.source import ReadOptions
 
@@ -102,8 +109,19 @@ def load(
         join=join,
     )
     dataset = read(paths, options)
-    loaded = load_dataset(call.store, call.network, dataset, replace=replace, prune=prune, dry_run=dry_run)
+    store = partial(load_dataset, call.store, call.network, dataset, replace=replace, prune=prune, dry_run=dry_run)
+    try:
+        loaded = store(force=force)
+    except LargePrune as refusal:
+        if not _agrees(call, refusal):
+            raise
+        loaded = store(force=True)
     call.show(loaded, _show)
+
+
+def _agrees(call: Call, refusal: "InputError") -> bool:
+    question = f"{output.printable(refusal.problems[0].cause)}. Prune anyway?"
+    return sys.stdin.isatty() and not call.as_json and typer.confirm(question[0].upper() + question[1:], err=True)
 
 
 def _show(loaded: "Loaded") -> None:

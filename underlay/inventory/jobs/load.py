@@ -24,6 +24,7 @@ from underlay.inventory.store.networks import Store
 from underlay.inventory.store.settling import after_load
 from underlay.loaders.account import Entry
 from underlay.loaders.dataset import Dataset
+from underlay.loaders.formats.netbox.reload import Reload
 from underlay.loaders.merge import merge
 from underlay.loaders.reading import read
 from underlay.loaders.schema import TABLES
@@ -69,24 +70,40 @@ def load(
     replace: bool = False,
     prune: bool = False,
     dry_run: bool = False,
+    force: bool = False,
 ) -> Loaded:
     dataset = read(sources, options or ReadOptions())
-    return load_dataset(store, network, dataset, replace=replace, prune=prune, dry_run=dry_run)
+    return load_dataset(store, network, dataset, replace=replace, prune=prune, dry_run=dry_run, force=force)
 
 
 def load_dataset(
-    store: Store, network: str, dataset: Dataset, *, replace: bool = False, prune: bool = False, dry_run: bool = False
+    store: Store,
+    network: str,
+    dataset: Dataset,
+    *,
+    replace: bool = False,
+    prune: bool = False,
+    dry_run: bool = False,
+    force: bool = False,
 ) -> Loaded:
+    """`force` lets a prune remove a large share of what came from NetBox."""
     doubted: set[str] = set()
+    reload = Reload(Dataset() if replace else dataset)
 
     def edit(stored: Rows) -> Rows:
         doubted.update(doubt["id"] for doubt in stored[DOUBTS])
-        rows = rows_from_tables(merge(tables_from_rows(stored), dataset, replace=replace, prune=prune))
+        if prune and not force and (refusal := reload.large_prune(stored)):
+            if not dry_run:
+                raise refusal
+            log.warning("%s", refusal)
+            dataset.warnings.append(str(refusal))
+        current = tables_from_rows(reload.before(stored, prune=prune))
+        rows = reload.after(rows_from_tables(merge(current, dataset, replace=replace, prune=prune)))
         return {**rows, DOUBTS: after_load(stored, rows, dataset, replace=replace)}
 
     for warning in dataset.warnings:  # first, as one may explain why the load is refused
         log.warning("%s", warning)
-    revised = store.revise(network, edit, dry_run=dry_run)
+    revised = store.revise(network, edit, dry_run=dry_run, renaming=reload.find_renames)
     doubts = doubts_in(revised.rows)
     return Loaded(
         network,
