@@ -18,7 +18,7 @@ _SRID = re.compile(r"^SRID=4326;\s*", re.IGNORECASE)
 _LINE = re.compile(r"(MULTI)?LINESTRING\b", re.IGNORECASE)
 
 
-def check_geometry(fibers: Rows, stored: Rows, log: Dataset, nodes: Rows | None = None) -> None:
+def check_geometry(fibers: Rows, stored: Rows, log: Dataset, nodes: Rows) -> None:
     """Report new geometry that is no line. Fill in lengths that are missing, or that followed from the old geometry."""
     texts, lengths = fibers["geometry"], fibers["length_km"]
     before = dict(zip(stored["id"], stored["geometry"], strict=True))
@@ -47,8 +47,7 @@ def check_geometry(fibers: Rows, stored: Rows, log: Dataset, nodes: Rows | None 
             measured += 1
     if measured:
         log.notes.append(f"fibers: measured the length of {counted(measured, 'fiber')} from the geometry")
-    if nodes:
-        _note_short_lines(fibers, [at for at in todo if texts[at] != before.get(fibers["id"][at])], nodes, log)
+    _note_short_lines(fibers, [at for at in todo if texts[at] != before.get(fibers["id"][at])], nodes, log)
 
 
 def _note_short_lines(fibers: Rows, drawn: list[int], nodes: Rows, log: Dataset) -> None:

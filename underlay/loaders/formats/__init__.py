@@ -44,9 +44,13 @@ class Format:
     """The kinds of file that it is asked to recognise."""
 
     @property
+    def is_map(self) -> bool:
+        return self.module.startswith("maps.")
+
+    @property
     def reader(self) -> Reader:
         module = import_module(f"{__name__}.{self.module}")
-        return MapReader(cast(MapFormat, module)) if self.module.startswith("maps.") else cast(Reader, module)
+        return MapReader(cast(MapFormat, module)) if self.is_map else cast(Reader, module)
 
 
 # The first that recognises a file reads it, so the more particular formats come first.

@@ -6,7 +6,7 @@ from typing import Any
 from underlay.loaders.doubts import Doubt
 from underlay.loaders.formats.common.builder import Builder
 from underlay.loaders.formats.common.fields import Malformed, shown, text
-from underlay.loaders.formats.maps.drawing import Drawing, Feature
+from underlay.loaders.formats.maps.drawing import FOLDER, Drawing, Feature
 from underlay.loaders.tabular.mapping import HouseNames, house_names
 from underlay.loaders.tabular.meanings import Meaning, meanings
 from underlay.loaders.tabular.numbers import NumberError, number
@@ -42,7 +42,11 @@ def _translated(feature: Feature, house: HouseNames, builder: Builder) -> Featur
         else:
             own[name] = value
     for name, value in own.items():
-        if isinstance(value, list | dict) and value and house.role(table, name).use != "risk":
+        if name == FOLDER:
+            builder.account(name, "used", "as the folder, whose name may give a status")
+        elif name.lower() == "name" or (feature.name and value == feature.name and "name" in name.lower()):
+            builder.account(name, "used", "as the name")
+        elif isinstance(value, list | dict) and value and house.role(table, name).use != "risk":
             builder.account(name, "skipped", "it holds a list, not one value")
     return replace(feature, attributes={name: own[name] for name in own if name.lower() not in mapped} | mapped)
 

@@ -60,7 +60,10 @@ class _Run:
 def rows_of_maps(drawings: Sequence[Drawing], options: ReadOptions, known: Plant) -> Dataset:
     """`known` has the stored rows that will stay, and the load's other rows. A line may still be a loop."""
     builder = Builder(options)
-    return _Map([in_our_words(drawing, builder) for drawing in drawings], builder, known).dataset()
+    rows = _Map([in_our_words(drawing, builder) for drawing in drawings], builder, known).dataset()
+    used = {(entry.file, entry.column) for entry in rows.account if entry.use == "used"}
+    rows.account = [entry for entry in rows.account if entry.use != "kept" or (entry.file, entry.column) not in used]
+    return rows
 
 
 class _Map:

@@ -16,7 +16,7 @@ def read_map(path: str | Path, encoding: str | None = None) -> Drawing:
 
     What is no map format, such as OFDS, GML or a table of fibers, gives its fibers and its nodes with positions.
     """
-    readers = {each.reader: each.kinds for each in FORMATS if each.module.startswith("maps.")}
+    readers = {each.reader: each.kinds for each in FORMATS if each.is_map}
     claimed: dict[MapReader, list[Source]] = {}
     others = []
 
