@@ -119,7 +119,7 @@ def plans() -> None:
     measured = (
         f"worse on {worse}, better on {better} of {OVERLAYS} "
         f"(a larger cut on {sum(ours[:2] < best[:2] for ours, best in rivals)}); "
-        f"at the upper bound on {sum(plan.after.cuts.size == plan.ceiling.size for plan in made)}"
+        f"at the upper bound on {sum(plan.after.cuts.size == plan.upper_bound.size for plan in made)}"
     )
     figure("default against the best of the paper's three", measured, "never worse", worse == 0)
 

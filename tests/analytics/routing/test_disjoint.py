@@ -28,7 +28,9 @@ def check_against_every_pair(seed):
     found = diverse_pair(Exposure(model), model.layer(name), model.node(a), model.node(z))
     assert found.exact
     assert score(*found.routes) == min(itertools.starmap(score, itertools.combinations_with_replacement(risks, 2)))
-    assert found.floor == score(*found.routes) == (len(found.shared_risks), len(found.shared_links), found.length_km)
+    assert (
+        found.lower_bound == score(*found.routes) == (len(found.shared_risks), len(found.shared_links), found.length_km)
+    )
     assert found.shared_risks == risks[found.routes[0]] & risks[found.routes[1]]
     assert found.unavoidable_risks == set.intersection(*risks.values())
 
@@ -79,4 +81,4 @@ def test_with_no_time_there_is_a_pair_and_no_claim():
     found = ask(TRAP, Budget(deadline=0))
     assert len(found.routes) == 2
     assert not found.exact
-    assert found.floor <= (0, 0, 22)
+    assert found.lower_bound <= (0, 0, 22)

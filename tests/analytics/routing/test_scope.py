@@ -49,7 +49,12 @@ def test_an_unknown_link_is_left_out_where_a_step_joins_the_ends():
     )
     scope = scope_of(replace(PLANT, lightpaths=rows))
     found = diverse_pair_in(scope, UNLIMITED)
-    assert (scope.left_out, scope.unknown_links(found.routes), found.exact, found.floor.risks) == (1, set(), False, 0)
+    assert (scope.left_out, scope.unknown_links(found.routes), found.exact, found.lower_bound.risks) == (
+        1,
+        set(),
+        False,
+        0,
+    )
 
 
 @pytest.mark.parametrize("accepted", [False, True])

@@ -70,14 +70,14 @@ def test_each_change_does_what_it_says_and_no_harm(seed):
     for fix in plan.changes:
         loaded, network = whatif_oracle.overloads(network) if seed else {}, after(network, fix)
         new = reviewed(network)
-        assert sum(one.minutes for one in old.standings) - sum(one.minutes for one in new.standings) == pytest.approx(
+        assert sum(one.minutes for one in old.states) - sum(one.minutes for one in new.states) == pytest.approx(
             fix.minutes_saved_per_year, abs=1e-6
         )
         gone, come = old.findings.keys() - new.findings.keys(), new.findings.keys() - old.findings.keys()
         assert set(fix.closes) <= gone
         assert all(name.startswith("missed-target") for name in come | (gone - set(fix.closes)))
         assert fix.closes or fix.eases
-        for was, now in zip(old.standings, new.standings, strict=True):
+        for was, now in zip(old.states, new.states, strict=True):
             assert now.shared <= was.shared
             assert was.misses_target or not now.misses_target
         for (link, risk), load in (whatif_oracle.overloads(network) if seed else {}).items():

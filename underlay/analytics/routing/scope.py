@@ -11,7 +11,6 @@ from underlay.analytics.failure.model import FailureModel, Path
 from underlay.analytics.failure.pairs import layer_node
 from underlay.analytics.network import Doubt
 from underlay.analytics.routing.sites import Places, outermost
-from underlay.analytics.verdicts.doubts import Doubting
 
 OUT_OF_TIME = "The time limit was reached; this is the best that was known by then."
 
@@ -52,7 +51,11 @@ class Scope:
 
     def doubts(self, routes: Sequence[Path]) -> tuple[Doubt, ...]:
         """The open doubts about the data that could hide a risk which takes all these routes, as the audit sees it."""
-        return self._doubting.on(self.exposure.between(self.a, self.z), routes) if routes else ()
+        if not routes or not self.exposure.model.network.doubts:
+            return ()
+        from underlay.analytics.verdicts.doubts import Doubting  # NetworkX takes longer to load than most searches
+
+        return Doubting(self.exposure).on(self.exposure.between(self.a, self.z), routes)
 
     def knows(self, routes: Sequence[Path]) -> bool:
         """Whether what these routes share is fully known."""
@@ -61,7 +64,3 @@ class Scope:
     def proves(self, routes: Sequence[Path]) -> bool:
         """Whether a search's proof stands. Finding no routes proves nothing while links were left out."""
         return self.knows(routes) if routes else not self.left_out
-
-    @cached_property
-    def _doubting(self) -> Doubting:
-        return Doubting(self.exposure)

@@ -134,7 +134,7 @@ def plan_lightpaths(
         after=_figures(plan.setting, plan.after),
         changes=_changes(job, routes),
         exact=plan.optimal,
-        upper_bound=plan.ceiling.size,
+        upper_bound=plan.upper_bound.size,
         certain_below_p=plan.certain_below,
         starts={name: _figures(plan.setting, got) if got else None for name, got in plan.starts.items()},
         services_weakened=plan.victims.services,

@@ -93,7 +93,7 @@ def route_disjoint(job: Job, a: End, z: End, *, save_as: SaveAs = None) -> Answe
         shared_links=tuple(sorted(map(model.id, pair.shared_links))),
         length_km=pair.length_km if pair.routes else None,
         exact=pair.exact,
-        lower_bound=PairBound(*pair.floor) if pair.routes else None,
+        lower_bound=PairBound(*pair.lower_bound) if pair.routes else None,
     )
     summary = {"shared_risks": list(result.shared_risks), "length_km": result.length_km, "exact": result.exact}
     return finish_routes(job, result, pair.routes, summary, save_as=save_as)

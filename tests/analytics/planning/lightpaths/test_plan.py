@@ -77,7 +77,7 @@ def merit(size, count):
 @pytest.mark.parametrize("method", [*PAPERS_METHODS, "reroute"])
 def test_methods_take_a_triangle_off_its_hub(method):
     planned = plan(STAR, method=method)
-    assert (figures(planned.before), figures(planned.after), planned.ceiling.size) == ((1, 3), (2, 12), 2)
+    assert (figures(planned.before), figures(planned.after), planned.upper_bound.size) == ((1, 3), (2, 12), 2)
 
 
 def test_the_default_changes_no_more_than_it_must():
@@ -109,7 +109,7 @@ def test_plans_are_valid_and_the_default_is_never_worse(seed, monkeypatch):
     for scored in filter(None, [planned.before, planned.after, *planned.starts.values()]):
         changed = rerouted(planned.setting.model, scored.routing)
         assert figures(scored) == true_figures(changed, kinds)
-        assert merit(planned.ceiling.size, planned.ceiling.count) <= merit(*figures(planned.after))
+        assert merit(planned.upper_bound.size, planned.upper_bound.count) <= merit(*figures(planned.after))
         assert merit(*figures(planned.after)) <= merit(*figures(scored))
         for row in changed.lightpaths:
             assert row.route in oracle.simple_routes(network, "fiber", f"N{row.a[1:]}", f"N{row.z[1:]}")
@@ -149,7 +149,7 @@ def test_one_change_is_the_best_one_change():
 
 def test_a_routing_that_may_not_change_is_not_called_the_best():
     planned = plan(STAR, limits=Limits(max_changes=0))
-    assert (planned.after, planned.optimal, planned.ceiling.size) == (planned.before, False, 2)
+    assert (planned.after, planned.optimal, planned.upper_bound.size) == (planned.before, False, 2)
 
 
 def test_only_the_unrouted_move_when_asked():
@@ -217,7 +217,7 @@ def test_a_patch_cord_hides_no_routing():
         Lightpath("INSIDE", "O1", "O2", (), "x"),
     )
     planned = plan(Network(nodes, fibers, rows), layer="ip")
-    assert (sorted(routes(planned)[:2]), planned.ceiling.size, planned.optimal) == ([["F1"], ["F2"]], 2, True)
+    assert (sorted(routes(planned)[:2]), planned.upper_bound.size, planned.optimal) == ([["F1"], ["F2"]], 2, True)
     assert routes(plan(Network(nodes, fibers, rows), layer="x"))[2] == ["PATCH"]
 
 
@@ -232,7 +232,7 @@ def test_no_routing_that_steps_inside_sites_beats_the_bound(seed):
     choices = ([one for one in own if not any({*other} < {*one} for other in own)] for own in walks)
     routings = (dict(zip(ends, choice, strict=True)) for choice in itertools.product(*choices))
     best = min(merit(*true_figures(rerouted(model, routing), kinds)) for routing in routings)
-    assert merit(planned.ceiling.size, planned.ceiling.count) <= best
+    assert merit(planned.upper_bound.size, planned.upper_bound.count) <= best
     assert not planned.optimal or merit(*figures(planned.after)) == best
     for link, route in planned.after.routing.items():
         assert_loads(model, *ends[link], [route])

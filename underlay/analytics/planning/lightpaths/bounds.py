@@ -14,7 +14,7 @@ from underlay.analytics.routing.sites import outermost
 
 
 @dataclass(frozen=True)
-class Ceiling:
+class UpperBound:
     size: int | None
     """No routing has a larger minimum cut; None where no bound is known."""
     count: int
@@ -24,15 +24,15 @@ class Ceiling:
         return size is None or (size == self.size and count <= self.count)
 
 
-def ceiling(setting: Setting, budget: Budget) -> Ceiling:
+def upper_bound(setting: Setting, budget: Budget) -> UpperBound:
     """The lesser of the layer's cut if no lightpaths shared a risk, and the carrier's between the layer's nodes."""
     upper = find_cuts(_apart(setting), budget.share(0.5))
     lower = find_cuts(_everywhere(setting), budget)
     if lower.size is not None and (upper.size is None or lower.size <= upper.size):
-        found = Ceiling(lower.size, lower.count)  # these are cuts of every routing
+        found = UpperBound(lower.size, lower.count)  # these are cuts of every routing
     else:
-        found = Ceiling(upper.size, 1)
-    return found if (found.size or 0) < setting.sure_below else Ceiling(None, 1)
+        found = UpperBound(upper.size, 1)
+    return found if (found.size or 0) < setting.sure_below else UpperBound(None, 1)
 
 
 def _apart(setting: Setting) -> CutProblem:

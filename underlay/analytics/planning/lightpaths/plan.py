@@ -8,7 +8,7 @@ from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.planning.guard import Victims, victims
-from underlay.analytics.planning.lightpaths.bounds import Ceiling, ceiling, certain_below
+from underlay.analytics.planning.lightpaths.bounds import UpperBound, certain_below, upper_bound
 from underlay.analytics.planning.lightpaths.in_turn import shortest
 from underlay.analytics.planning.lightpaths.published.flows import MOST_FLOW_VARIABLES, flow_variables
 from underlay.analytics.planning.lightpaths.published.integer_programs import mcf_min_cut, survive
@@ -37,7 +37,7 @@ class LightpathPlan:
     found: bool
     starts: dict[str, Scored | None]
     """What each method that was run gave."""
-    ceiling: Ceiling
+    upper_bound: UpperBound
 
     @property
     def optimal(self) -> bool:
@@ -46,7 +46,7 @@ class LightpathPlan:
         return (
             self.found
             and self.setting.proves(cuts)
-            and self.ceiling.is_met(cuts.size, cuts.count)
+            and self.upper_bound.is_met(cuts.size, cuts.count)
             and not any(self.after.faults)
         )
 
@@ -93,7 +93,7 @@ def plan_lightpaths(
             f"use the method {DEFAULT_METHOD} or shortest"
         )
     before = score(setting, setting.present, budget.share(0.25))
-    bound = ceiling(setting, budget.share(0.1))
+    bound = upper_bound(setting, budget.share(0.1))
     if not setting.movable:
         return LightpathPlan(setting, before, before, True, {}, bound)
     if method != DEFAULT_METHOD:

@@ -13,7 +13,7 @@ from dataclasses import replace
 from underlay.analytics.budget import Budget, OutOfBudget
 from underlay.analytics.cuts.search import find_cuts
 from underlay.analytics.failure.model import NOTHING, Path
-from underlay.analytics.planning.lightpaths.bounds import Ceiling
+from underlay.analytics.planning.lightpaths.bounds import UpperBound
 from underlay.analytics.planning.lightpaths.score import Rank, Scored, costs, faults, score
 from underlay.analytics.planning.lightpaths.setting import Routing, Setting
 from underlay.analytics.planning.lightpaths.states import States
@@ -30,14 +30,14 @@ UNGUIDED_SHARE = 0.2
 TIE_BREAK = 0.1
 
 
-def reroute(setting: Setting, start: Scored, ceiling: Ceiling, budget: Budget) -> Routing:
+def reroute(setting: Setting, start: Scored, upper_bound: UpperBound, budget: Budget) -> Routing:
     """The best routing met before many moves in a row bring nothing, then rid of needless changes and detours."""
     try:
         search = _Search(setting, start, budget)
     except OutOfBudget:
         return start.routing
     with suppress(OutOfBudget):
-        search.explore(ceiling, budget.share(0.8))
+        search.explore(upper_bound, budget.share(0.8))
     with suppress(OutOfBudget):
         search.simplify()
     return search.best
@@ -63,11 +63,11 @@ class _Search:
         self._routing = start.routing
         self._rank = start.rank if start.cuts.complete else self._rank_on_states(start.routing)
 
-    def explore(self, ceiling: Ceiling, budget: Budget) -> None:
+    def explore(self, upper_bound: UpperBound, budget: Budget) -> None:
         idle, patience = 0, max(LEAST_IDLE_MOVES, IDLE_MOVES_A_LIGHTPATH * len(self._setting.movable))
         while idle < patience and not budget.expired():
             rank, before = self._rank, self._best_rank.merit
-            if not any(rank.faults) and ceiling.is_met(self._size, int(rank.cut_count)):
+            if not any(rank.faults) and upper_bound.is_met(self._size, int(rank.cut_count)):
                 return
             allowance = int(self._rng.expovariate(1) * TEMPERATURE * rank.cut_count) if self._states.complete else 0
             self._consider(
@@ -128,16 +128,16 @@ class _Search:
 
     def _rerouted(self, routing: Routing, ripped_up: list[int], noise: float) -> Routing:
         setting, states = self._setting, self._states
-        laid = routing | dict.fromkeys(ripped_up, ())
-        # Until it is laid, a ripped-up lightpath is taken to find a route with no risk.
+        rerouted = routing | dict.fromkeys(ripped_up, ())
+        # Until it is rerouted, a ripped-up lightpath is taken to find a route with no risk.
         links_up = self._links_up(routing) | {link: states.up(link, ()) for link in ripped_up}
         for link in ripped_up:
             self._budget.check()
             critical = states.split(links_up | {link: 0}) & ~states.split(links_up)
-            weights = self._weights(critical, routing[link], self._risks_to_avoid(link, laid), noise)
-            laid[link] = setting.route(link, weights, setting.full_links(laid.values())) or routing[link]
-            links_up[link] = states.up(link, laid[link])
-        return laid
+            weights = self._weights(critical, routing[link], self._risks_to_avoid(link, rerouted), noise)
+            rerouted[link] = setting.route(link, weights, setting.full_links(rerouted.values())) or routing[link]
+            links_up[link] = states.up(link, rerouted[link])
+        return rerouted
 
     def _risks_to_avoid(self, link: int, routing: Routing) -> frozenset[int]:
         """Only a hint, since it is the guard that decides; now and then it is left out, so as to hide no route."""
@@ -152,11 +152,11 @@ class _Search:
         smaller = critical ^ minimum
         # A link that no route has tried is in no set yet; expect it to do as well as the best that has been tried.
         tried = () if states.complete else old_route
-        floor = min(((states.down(hop) & minimum).bit_count() for hop in tried), default=0)
+        expected = min(((states.down(hop) & minimum).bit_count() for hop in tried), default=0)
 
         def weigh(hop: int) -> float:
             down = states.down(hop)
-            cuts = max(floor, (down & minimum).bit_count()) + SMALLER_CUT_COST * (down & smaller).bit_count()
+            cuts = max(expected, (down & minimum).bit_count()) + SMALLER_CUT_COST * (down & smaller).bit_count()
             if avoid:
                 cuts += SMALLER_CUT_COST * len(avoid & self._setting.guard.exposure.risks(hop))
             if not noise:

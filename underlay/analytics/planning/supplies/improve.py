@@ -39,10 +39,10 @@ class Improver:
     """Keeps the cuts that it has met, which hold for every assignment, from one start to the next."""
 
     def __init__(
-        self, problem: FeedProblem, sides: Sequence[Side], ceilings: Sequence[float], guard: FeedGuard, seed: int
+        self, problem: FeedProblem, sides: Sequence[Side], upper_bounds: Sequence[float], guard: FeedGuard, seed: int
     ) -> None:
         self.guard = guard
-        self.ceilings = list(ceilings)
+        self.upper_bounds = list(upper_bounds)
         """Lowered whenever a target is proven out of reach."""
         self._problem, self._sides, self._rng = problem, sides, random.Random(seed)
         self._constraints: list[set[CutConstraint]] = [set() for _ in sides]
@@ -64,7 +64,7 @@ class Improver:
     def climb(self, best: Scored, budget: Budget) -> Scored:
         """Raise each side in turn by one, never lowering another, until none will go further."""
         stuck: set[int] = set()
-        while rising := [at for at, size in enumerate(best.sizes) if at not in stuck and size < self.ceilings[at]]:
+        while rising := [at for at, size in enumerate(best.sizes) if at not in stuck and size < self.upper_bounds[at]]:
             at = min(rising, key=best.sizes.__getitem__)
             targets = [size + (side == at) for side, size in enumerate(best.sizes)]
             if better := self.reach(best.assignment, targets, budget):
@@ -106,7 +106,7 @@ class Improver:
                 return moved
         attempt = meet_by_program(problem, assignment, targets, budget)
         if attempt.impossible and not self._to_spare and target <= self._sides[0].sure_below:
-            self.ceilings[0] = min(self.ceilings[0], target - 1)
+            self.upper_bounds[0] = min(self.upper_bounds[0], target - 1)
         elif attempt.assignment is None:
             self._too_hard = target
         return attempt.assignment

@@ -104,20 +104,20 @@ def plan_supplies(
         _check_method(problem, method)
     sides = sides_of(problem)
     before = [side.smallest_cut(None, budget.share(0.15)) for side in sides]
-    ceilings = [side.ceiling(budget.share(0.1)) for side in sides]
+    upper_bounds = [side.upper_bound(budget.share(0.1)) for side in sides]
     if limits.add is not None and before[0].size < sides[0].sure_below:
-        ceilings = [min(ceilings[0], before[0].size + limits.add)]
+        upper_bounds = [min(upper_bounds[0], before[0].size + limits.add)]
     guard = FeedGuard(problem)
     try:
         if method == "search":
-            improver = Improver(problem, sides, ceilings, guard, budget.seed)
+            improver = Improver(problem, sides, upper_bounds, guard, budget.seed)
             best = _search(problem, sides, improver, Scored(problem.today, tuple(before)), budget)
-            ceilings = improver.ceilings
+            upper_bounds = improver.upper_bounds
         else:
             best = score(sides, fit(problem, _preferences(problem, method, budget.share(0.5)), budget), budget)
     except OutOfBudget as reason:
         raise QuestionError(f"{reason}; raise --time-limit") from None
-    layer, *others = (_outcome(*figures) for figures in zip(sides, before, best.cuts, ceilings, strict=True))
+    layer, *others = (_outcome(*figures) for figures in zip(sides, before, best.cuts, upper_bounds, strict=True))
     wanted = {place: limits.feeds or len(feeds) for place, feeds in problem.today.items() if limits.add is None}
     short = model.names(place for place, count in wanted.items() if len(best.assignment[place]) < count)
     changes, weakened = _changes(problem, best.assignment), guard.weakened(best.assignment)
@@ -125,14 +125,14 @@ def plan_supplies(
 
 
 def _search(problem: FeedProblem, sides: list[Side], improver: Improver, today: Scored, budget: Budget) -> Scored:
-    """Improve on today's feeds, which changes few; short of the ceiling, improve on each published method as well."""
+    """Improve on today's feeds, which changes few; short of the upper bound, improve on each published method as well."""
     if problem.limits.add is not None:
         return improver.climb(today, budget)
     start = fit(problem, problem.today, budget)
     if start != problem.today or problem.grid:
         today = improver.guarded(score(sides, start, budget.share(0.15)), budget.share(0.3))
     best = improver.climb(today, budget.share(0.5))
-    if best.reaches(improver.ceilings) or budget.expired():
+    if best.reaches(improver.upper_bounds) or budget.expired():
         return best
     starts = []
     for method in _methods(problem):
@@ -140,16 +140,16 @@ def _search(problem: FeedProblem, sides: list[Side], improver: Improver, today: 
             preferences = _preferences(problem, method, budget.share(0.1))
             if not budget.expired():
                 starts.append(score(sides, fit(problem, preferences, budget), budget.share(0.2)))
-    floor = [max(sizes) for sizes in zip(*(other.sizes for other in starts), strict=True)]
+    to_match = [max(sizes) for sizes in zip(*(other.sizes for other in starts), strict=True)]
     for done, other in enumerate(sorted(starts, key=lambda other: -sum(other.sizes))):
-        if best.reaches(improver.ceilings):
+        if best.reaches(improver.upper_bounds):
             break
         share = budget.share(1 / (len(starts) - done))
         objected = bool(improver.guard.objections(other.assignment))
-        mended = improver.reach(other.assignment, floor, share) if objected or not other.reaches(floor) else other
+        mended = improver.reach(other.assignment, to_match, share) if objected or not other.reaches(to_match) else other
         if mended or not objected:
             climbed = improver.climb(mended or other, share)
-            best = max(best, climbed, key=lambda scored: (scored.reaches(floor), sum(scored.sizes)))
+            best = max(best, climbed, key=lambda scored: (scored.reaches(to_match), sum(scored.sizes)))
     return best
 
 
@@ -175,13 +175,13 @@ def _preferences(problem: FeedProblem, method: Method, budget: Budget) -> Prefer
     return assignments.by_dominating_sets(problem, budget)
 
 
-def _outcome(side: Side, before: Bounded, after: Bounded, ceiling: float) -> Outcome:
+def _outcome(side: Side, before: Bounded, after: Bounded, upper_bound: float) -> Outcome:
     def strength(found: Bounded) -> Strength:
         cut = [side.topology.sources[bit] for bit in bits(found.cut.lost if found.cut else 0)]
         exact = found.lower_bound >= found.size and (found.cut is None or found.size < side.sure_below)
         return Strength(_whole(found.size), side.problem.model.names(cut), exact, _whole(found.lower_bound))
 
-    return Outcome(strength(before), strength(after), _whole(ceiling), after.lower_bound >= ceiling)
+    return Outcome(strength(before), strength(after), _whole(upper_bound), after.lower_bound >= upper_bound)
 
 
 def _whole(size: float) -> int | None:

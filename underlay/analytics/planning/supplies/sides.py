@@ -64,7 +64,7 @@ class Side:
         found = smallest_cut(self.topology, needs, self.pair, budget)
         return replace(found, lower_bound=min(found.lower_bound, needs.doubt.sizes[1]))
 
-    def ceiling(self, budget: Budget) -> float:
+    def upper_bound(self, budget: Budget) -> float:
         """A size that no assignment's smallest cut exceeds: the one reached if no two feeds shared a source."""
         ways, first = {}, 0
         for place, most in self.most_feeds.items():

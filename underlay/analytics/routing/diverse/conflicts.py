@@ -20,7 +20,7 @@ class Case(NamedTuple):
 
 
 def branch_on_conflicts(subgraphs: Subgraphs, unrestricted: Subgraph, best: BestPair, most_searches: float) -> None:
-    """Improve `best` and its floor until they meet, or the router has made so many searches."""
+    """Improve `best` and its lower bound until they meet, or the router has made so many searches."""
     router, pair, order = unrestricted.router, unrestricted.router.pair, itertools.count()
 
     def bound(case: Case) -> Score:

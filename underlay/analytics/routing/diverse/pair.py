@@ -29,7 +29,7 @@ class DiversePair:
     shared_links: frozenset[int] = NOTHING
     length_km: float = 0.0
     exact: bool = True
-    floor: Score = Score(0, 0, 0.0)  # noqa: RUF009 (immutable)
+    lower_bound: Score = Score(0, 0, 0.0)  # noqa: RUF009 (immutable)
     """No pair comes before this in the order of shared risks, shared links and length."""
     notes: tuple[str, ...] = ()
 
@@ -61,7 +61,7 @@ def diverse_pair(exposure: Exposure, layer: Layer, a: int, z: int, budget: Budge
         shared_links=frozenset(~risk for risk in shared if risk < 0),
         length_km=best.score.km,
         exact=best.proven,
-        floor=best.floor,
+        lower_bound=best.lower_bound,
     )
 
 
@@ -72,9 +72,11 @@ def diverse_pair_in(scope: Scope, budget: Budget) -> DiversePair:
     if found.shared_risks and scope.left_out:
         # Sharing is proven necessary only if it remains where those links have no risks beyond the known ones.
         at_best = diverse_pair(scope.exposure, scope.whole, scope.a, scope.z, budget)
-        if at_best.floor.risks != len(found.shared_risks) or at_best.unavoidable_risks != found.unavoidable_risks:
+        if at_best.lower_bound.risks != len(found.shared_risks) or at_best.unavoidable_risks != found.unavoidable_risks:
             notes.append("Routes over the links that were left out might avoid some of the shared risks.")
-            found = replace(found, exact=False, floor=at_best.floor, unavoidable_risks=at_best.unavoidable_risks)
+            found = replace(
+                found, exact=False, lower_bound=at_best.lower_bound, unavoidable_risks=at_best.unavoidable_risks
+            )
     return replace(found, exact=found.exact and scope.knows(found.routes), notes=tuple(notes))
 
 
@@ -91,7 +93,7 @@ def better_pair(whole: LayerRisks, a: int, z: int, routes: tuple[Path, Path], bu
 
 def _search(pair: PairSharing, unrestricted: Subgraph, best: BestPair, most_searches: int) -> None:
     router, forced = unrestricted.router, unrestricted.unavoidable
-    best.prove(score(forced, best.floor.km))
+    best.prove(score(forced, best.lower_bound.km))
     if other := router.shortest(pair.links_of(unrestricted.risks - forced)):
         best.offer(unrestricted.route, other)
     FlowSearch(pair, unrestricted.route, forced).run(best, router.budget)

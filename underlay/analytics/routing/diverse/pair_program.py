@@ -13,10 +13,10 @@ from underlay.analytics.solver import solve
 
 
 def solve_pair(router: Router, best: BestPair, forced: frozenset[int]) -> None:
-    """Improve `best` and its floor until they meet or time is up: first what is shared, then the length."""
-    if best.floor[:2] < best.score[:2]:
+    """Improve `best` and its lower bound until they meet or time is up: first what is shared, then the length."""
+    if best.lower_bound[:2] < best.score[:2]:
         _PairProgram(router, best, forced, sorted(router.pair.layer.ends)).share_least()
-    if best.floor[:2] == best.score[:2] and not best.proven:
+    if best.lower_bound[:2] == best.score[:2] and not best.proven:
         _PairProgram(router, best, forced, _links_in_reach(router, best.score.km)).shorten()
 
 
@@ -57,7 +57,7 @@ class _PairProgram:
 
     def share_least(self) -> None:
         best = self._best
-        self._program.add(self._sharing >= self._beyond_forced(best.floor))
+        self._program.add(self._sharing >= self._beyond_forced(best.lower_bound))
         self._program.minimize(self._sharing)
         least, _ = self._solve(linearization_level=0)
         best.prove(Score(*divmod(least + self._forced, self._risk_weight), 0.0))

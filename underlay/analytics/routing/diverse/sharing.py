@@ -37,22 +37,22 @@ def score(shared: frozenset[int], km: float) -> Score:
 
 
 class BestPair:
-    """The optimum lies between `floor` and `score`."""
+    """The optimum lies between `lower_bound` and `score`."""
 
     def __init__(self, pair: PairSharing, route: Path) -> None:
         self._pair = pair
         self.routes = (route, route)
         self.score = score(pair.risks(route), pair.length(route, route))
-        self.floor = Score(0, 0, self.score.km)
+        self.lower_bound = Score(0, 0, self.score.km)
 
     def offer(self, one: Path, other: Path) -> None:
         offered = score(self._pair.fatal((one, other)), self._pair.length(one, other))
         if offered.beats(self.score):
             self.routes, self.score = (one, other), offered
 
-    def prove(self, floor: Score) -> None:
-        self.floor = max(self.floor, min(floor, self.score))
+    def prove(self, lower_bound: Score) -> None:
+        self.lower_bound = max(self.lower_bound, min(lower_bound, self.score))
 
     @property
     def proven(self) -> bool:
-        return not self.floor.beats(self.score)
+        return not self.lower_bound.beats(self.score)

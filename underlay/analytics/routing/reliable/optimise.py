@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from underlay.analytics.availability.causes import Causes
-from underlay.analytics.availability.evaluate import DIAGRAM_NODES, Probability, failure_probability
+from underlay.analytics.availability.evaluate import BDD_NODES, Probability, failure_probability
 from underlay.analytics.availability.resilience import Resilience, resilience
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.errors import QuestionError
@@ -164,7 +164,7 @@ class _Solver:
         return (programs.largest_cut if method == "ilp-size" else programs.fewest_cuts)(self._worst_case, start, budget)
 
     def _probability(self, routes: Routes) -> float:
-        return self.graph.probability(routes, self._budget, DIAGRAM_NODES).value
+        return self.graph.probability(routes, self._budget, BDD_NODES).value
 
     def _length_km(self, route: tuple[int, ...]) -> float:
         return self._question.length_km([route])

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from underlay.analytics.availability.bdd import Floats, diagram_of
+from underlay.analytics.availability.bdd import Floats, bdd_of
 from underlay.analytics.availability.ordering import Ints
 from underlay.analytics.routing.reliable.marginals import first_shares, hazards, jointly, outside
 from underlay.analytics.routing.reliable.risk_graph import Mask, RiskGraph
 
-DIAGRAM_NODES = 200_000
+BDD_NODES = 200_000
 
 
 class PartialRoutes:
@@ -17,26 +17,26 @@ class PartialRoutes:
         self._graph = graph
         events = graph.events
         routes = [b"".join([graph.encoded[clause] for clause in row.nonzero()[0].tolist()]) for row in met]
-        self._bdd = diagram = diagram_of(routes, events, DIAGRAM_NODES)
-        self.all_down = diagram.all_down
-        down = diagram.leaves[:, 0] & (2 ** len(met) - 1)
-        leaf_reach = diagram.reach[diagram.first[-2] :]
+        self._bdd = bdd = bdd_of(routes, events, BDD_NODES)
+        self.all_down = bdd.all_down
+        down = bdd.leaves[:, 0] & (2 ** len(met) - 1)
+        leaf_reach = bdd.reach[bdd.first[-2] :]
         self._last_up = [down == 2 ** len(met) - 1 - 2**route for route in range(len(met))]
         self.last_up = [float(leaf_reach @ leaves) for leaves in self._last_up]
         """By route, the probability that it alone is up."""
         self.both_up = float(leaf_reach @ (down == 0)) if len(met) == 2 else 0.0
         self._level_of = np.full(len(events.array), -1)
-        self._level_of[diagram.events] = np.arange(len(diagram.events))
-        self._weights = np.empty((len(diagram.events), 2))
-        self._weights[:, 1] = events.array[diagram.events]
-        self._weights[:, 0] = np.where(diagram.events < events.exclusive_below, 1.0, 1 - self._weights[:, 1])
+        self._level_of[bdd.events] = np.arange(len(bdd.events))
+        self._weights = np.empty((len(bdd.events), 2))
+        self._weights[:, 1] = events.array[bdd.events]
+        self._weights[:, 0] = np.where(bdd.events < events.exclusive_below, 1.0, 1 - self._weights[:, 1])
         self._outside_chance, self._outside_count = outside(*graph.events_of, self._level_of, events.array)
         self.fresh: Mask = self._outside_count == np.diff(graph.events_of.first)
         """The clauses that share no event with a met one."""
 
     def added(self, route: int, clauses: Mask) -> Floats:
         """By clause, what the probability that all routes are down would gain if the route met it too."""
-        graph, diagram = self._graph, self._bdd
+        graph, bdd = self._graph, self._bdd
         # When an exclusive event occurs that no met clause has, every route is up.
         last_up = float(len(self.last_up) == 1) if graph.events.exclusive else self.last_up[route]
         added = np.where(clauses & self.fresh, graph.chance * last_up, 0.0)
@@ -47,9 +47,9 @@ class PartialRoutes:
             events,
             entangled,
             self._level_of,
-            diagram.first,
-            diagram.children,
-            diagram.reach,
+            bdd.first,
+            bdd.children,
+            bdd.reach,
             self._weights,
             leaves,
         )

@@ -61,9 +61,9 @@ def relax(graph: RiskGraph, decisions: Decisions, cutoff: float) -> Relaxed | No
                 by_element += other.least_added + partial.both_up * other.least_fresh_down * own.fresh_down
                 price = price + graph.chance * own.open * other.likely_down
             bound = max(bound, _least(graph, by_element, decisions.met[route]))
-            hopeless = decisions.allowed[route] & (by_element >= cutoff)
-            barred |= bool(hopeless.any())
-            decisions.allowed[route] &= ~hopeless
+            pruned = decisions.allowed[route] & (by_element >= cutoff)
+            barred |= bool(pruned.any())
+            decisions.allowed[route] &= ~pruned
             prices.append(price)
         if bound >= cutoff:
             return None

@@ -8,7 +8,7 @@ from itertools import count
 from underlay.analytics.availability.evaluate import Probability
 from underlay.analytics.budget import Budget
 from underlay.analytics.routing.reliable.branching import on_contested_element, on_costliest_clause, promising
-from underlay.analytics.routing.reliable.partial_routes import DIAGRAM_NODES
+from underlay.analytics.routing.reliable.partial_routes import BDD_NODES
 from underlay.analytics.routing.reliable.question import Routes
 from underlay.analytics.routing.reliable.relaxation import Decisions, Relaxed, relax
 from underlay.analytics.routing.reliable.risk_graph import RiskGraph
@@ -55,7 +55,7 @@ class Search:
         """Keep these routes if they are the best so far; of equally good ones, the shorter."""
         routes = tuple(sorted(routes))
         if routes not in self._tried:
-            found = self._tried[routes] = self._graph.probability(routes, self._budget, DIAGRAM_NODES)
+            found = self._tried[routes] = self._graph.probability(routes, self._budget, BDD_NODES)
             length_km = self._graph.question.length_km
             tied = math.isclose(found.value, self.best, rel_tol=1e-14)
             if length_km(routes) < length_km(self.routes) if tied else found.value < self.best:

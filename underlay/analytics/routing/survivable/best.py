@@ -17,13 +17,13 @@ def measure(pair: PairRisks, goal: Goal, routes: Sequence[Path]) -> int:
 
 
 class BestSet:
-    """The optimum lies between `floor` and `value`."""
+    """The optimum lies between `lower_bound` and `value`."""
 
     def __init__(self, pair: PairRisks, goal: Goal) -> None:
         self.pair, self.goal = pair, goal
         self.routes: tuple[Path, ...] = ()
         self.value: float = math.inf
-        self.floor = 1 if goal is Goal.PATHS else 0
+        self.lower_bound = 1 if goal is Goal.PATHS else 0
 
     def offer(self, routes: Sequence[Path]) -> None:
         """Keep a survivable set if it is better; of equals, the one with fewer routes, then the shorter."""
@@ -32,9 +32,9 @@ class BestSet:
         if (value, len(routes), pair.length(*routes)) < (self.value, len(self.routes), pair.length(*self.routes)):
             self.routes, self.value = tuple(sorted(routes, key=pair.length)), value
 
-    def prove(self, floor: float) -> None:
-        self.floor = max(self.floor, int(min(floor, self.value)))
+    def prove(self, lower_bound: float) -> None:
+        self.lower_bound = max(self.lower_bound, int(min(lower_bound, self.value)))
 
     @property
     def proven(self) -> bool:
-        return self.floor >= self.value
+        return self.lower_bound >= self.value

@@ -1,7 +1,7 @@
 """The survivable set of least cost, where a route costs its distinct fibers.
 
-In a set, every route but the dearest costs at most half of what the cheaper ones leave. Such routes are few, and are
-generated in order as they are needed; the dearest is then one search for the cheapest route round the risks left.
+In a set, every route but the costliest costs at most half of what the cheaper ones leave. Such routes are few, and are
+generated in order as they are needed; the costliest is then one search for the cheapest route round the risks left.
 """
 
 import math
@@ -36,7 +36,7 @@ def least_cost(router: Router, best: BestSet, *, solver: bool = True) -> None:
         if solver:
             from underlay.analytics.routing.survivable.link_program import solve_cheapest
 
-            solve_cheapest(router, best, search.floor_for)
+            solve_cheapest(router, best, search.bound_for)
     finally:
         router.labels.steps_left = math.inf
 
@@ -46,16 +46,16 @@ class _Search:
         self._router, self._pair, self._labels, self._best = router, router.pair, router.labels, best
         self._listed: list[_Priced] = []
         self._more: Iterator[Path] = iter(())
-        self._cheapest, self._pair_floor = 0, 0.0
+        self._cheapest, self._pair_bound = 0, 0.0
         self._hardest = (0, -1)
         """The most that it costs to avoid one risk, and that risk."""
 
-    def floor_for(self, count: int) -> float:
+    def bound_for(self, count: int) -> float:
         """No set of so many routes, two or more, costs less."""
         costs = [priced.cost for priced in self._listed[:count]] or [self._cheapest]
         costs += costs[-1:] * (count - len(costs))
-        floor = sum(costs[:-1]) + max(costs[-1], self._hardest[0])
-        return max(floor, self._pair_floor) if count == 2 else floor
+        lower_bound = sum(costs[:-1]) + max(costs[-1], self._hardest[0])
+        return max(lower_bound, self._pair_bound) if count == 2 else lower_bound
 
     def run(self) -> None:
         pair, best, labels = self._pair, self._best, self._labels
@@ -67,8 +67,8 @@ class _Search:
         self._try_pairs(first.route)
         best.offer(complete(pair, [first.route], labels.cheapest))
         self._find_hardest(first.risks)
-        best.prove(min(self.floor_for(2), self.floor_for(3)))
-        self._more = labels.by_fibers(NOTHING, self._dearest_next(0, first.risks))
+        best.prove(min(self.bound_for(2), self.bound_for(3)))
+        self._more = labels.by_fibers(NOTHING, self._most_for_next(0, first.risks))
         for position, priced in self._candidates(0, 0, first.risks):
             best.prove(2 * priced.cost)
             self._extend((priced.route,), priced.cost, priced.risks, position + 1)
@@ -84,10 +84,12 @@ class _Search:
         found = better_pair(counted, *pair.ends, (route, route), router.budget)
         if not found.score.risks and all(router.limits.allow(pair.model, each) for each in found.routes):
             self._best.offer(found.routes)
-        if found.floor.risks:
-            self._pair_floor = math.inf
-        elif self._labels.additive and "fiber" in pair.model.kinds and not found.floor.links and self._all_known():
-            self._pair_floor = math.ceil(found.floor.km - 1e-6)
+        if found.lower_bound.risks:
+            self._pair_bound = math.inf
+        elif (
+            self._labels.additive and "fiber" in pair.model.kinds and not found.lower_bound.links and self._all_known()
+        ):
+            self._pair_bound = math.ceil(found.lower_bound.km - 1e-6)
 
     def _all_known(self) -> bool:
         return self._pair.model.unknown_links.isdisjoint(self._pair.layer.ends)
@@ -100,8 +102,8 @@ class _Search:
             self._hardest = max(self._hardest, (detour.cost, risk))
             left &= detour.risks
 
-    def _dearest_next(self, spent: int, fatal: frozenset[int]) -> float:
-        """What a route can cost that is not the dearest of a better set."""
+    def _most_for_next(self, spent: int, fatal: frozenset[int]) -> float:
+        """What a route can cost that is not the costliest of a better set."""
         room = self._best.value - 1 - spent
         return min(room / 2, room - self._hardest[0]) if self._hardest[1] in fatal else room / 2
 
@@ -114,7 +116,7 @@ class _Search:
                 if route is None:
                     return
                 self._listed.append(self._price(route))
-            if self._listed[position].cost > self._dearest_next(spent, fatal):
+            if self._listed[position].cost > self._most_for_next(spent, fatal):
                 return
             yield position, self._listed[position]
             position += 1

@@ -18,11 +18,11 @@ CONFLICTS_A_CALL = 2_000
 
 
 def generate_cuts(router: Router, best: BestSet, most_searches: int) -> None:
-    """Try `best.floor` routes, then one more, until `best` is proven or the router has made so many searches."""
+    """Try `best.lower_bound` routes, then one more, until `best` is proven or the router has made so many searches."""
     cuts: list[list[int]] = []
     while not best.proven and router.searches < most_searches:
         with Minisat22() as solver:
-            _Assignment(router, solver, best.floor, cuts).settle(best, most_searches)
+            _Assignment(router, solver, best.lower_bound, cuts).settle(best, most_searches)
 
 
 class _Assignment:

@@ -29,7 +29,7 @@ def solve_fewest_fibers(router: Router, best: BestSet) -> None:
     while not best.proven:
         for cut in cuts:
             chosen.require_route(cut)
-        chosen.program.add_linear_constraint(chosen.total, best.floor, int(best.value) - 1)
+        chosen.program.add_linear_constraint(chosen.total, best.lower_bound, int(best.value) - 1)
         solution = solve(chosen.program, router.budget, linearization_level=2)
         none_better = solution.proven and not solution.found
         best.prove(best.value if none_better else math.floor(solution.solver.best_objective_bound + 1e-6))

@@ -35,14 +35,14 @@ def solve_fewest(router: Router, best: BestSet) -> None:
             return
 
 
-def solve_cheapest(router: Router, best: BestSet, floor_for: Callable[[int], float]) -> None:
-    """Try each number of routes in turn; `floor_for` bounds its cost, and rises with it from three on."""
+def solve_cheapest(router: Router, best: BestSet, bound_for: Callable[[int], float]) -> None:
+    """Try each number of routes in turn; `bound_for` bounds its cost, and rises with it from three on."""
     links = links_in_reach(router, best)
     # Each route of a set with no spare is the only one to avoid some risk, and that risk takes all the others.
     for count in range(1, len(router.pair.risks(links)) + 2):
-        if count >= 3 and floor_for(count) >= best.value:
+        if count >= 3 and bound_for(count) >= best.value:
             break
-        if best.proven or (count == 2 and floor_for(count) >= best.value):
+        if best.proven or (count == 2 and bound_for(count) >= best.value):
             continue
         program, routes = surviving_routes(router, count, links)
         fibers = [route.fibers() for route in routes]

@@ -82,7 +82,7 @@ def survivable_set(
     if not best.routes:
         best.offer(some_set)
     return SurvivableSet(
-        best.routes, int(best.value), best.floor, best.proven, out_of_time=not best.proven and budget.expired()
+        best.routes, int(best.value), best.lower_bound, best.proven, out_of_time=not best.proven and budget.expired()
     )
 
 

@@ -39,9 +39,9 @@ def _grow(around: Mapping[int, set[int]], free: set[int], rng: random.Random) ->
     start = max(sorted(free), key=lambda vertex: len(around[vertex] & free) + 2 * rng.random())
     waiting, seen = [(-len(around[start]), 0.0, start)], {start}
     while waiting and undominated:
-        hoped, tie, vertex = heapq.heappop(waiting)
+        stale_gain, tie, vertex = heapq.heappop(waiting)
         gain = len(around[vertex] & undominated)
-        if gain < -hoped:
+        if gain < -stale_gain:
             heapq.heappush(waiting, (-gain, tie, vertex))
             continue
         grown.append(vertex)

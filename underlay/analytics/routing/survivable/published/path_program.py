@@ -58,7 +58,7 @@ def solve_path_ilp(routes: Sequence[Listed], best: BestSet, budget: Budget) -> N
 
 
 def relaxed_shares(routes: Sequence[Listed], best: BestSet, budget: Budget) -> list[float]:
-    """Each route's value in the linear relaxation, whose optimum raises the floor. Fibers are priced as cost."""
+    """Each route's value in the linear relaxation, whose optimum raises the lower bound. Fibers are priced as cost."""
     solver = pywraplp.Solver.CreateSolver("GLOP")
     shares = [solver.NumVar(0, 1, "") for _ in routes]
     count = solver.NumVar(1, len(routes), "")
