@@ -65,3 +65,10 @@ def test_what_is_not_known_is_a_doubt_and_other_fields_are_kept(m):
     read = Read(m.netbox)
     assert read.doubts == {("unknown-value", "lightpath:p1/C1")}
     assert read.lightpaths["p1/C1"].items() >= {"layer": "ip", "cf_layer": "2", "cost": "100"}.items()
+
+
+@pytest.mark.parametrize(("description", "doubted"), [("10G wave, renewed in May", False), ("shares a duct", True)])
+def test_a_description_is_searched_as_a_sheets_remarks_are(m, description, doubted):
+    m.pair("wan", description=description)
+    read = Read(m.netbox)
+    assert (read.lightpaths["p1/wan-1"]["description"], bool(read.doubts)) == (description, doubted)

@@ -104,7 +104,6 @@ def described(circuit: Record, provider: str) -> dict[str, str | None]:
         "status": choice(circuit, "status"),
         "provider": provider,
         "type": text(inside(circuit, "type", "name")),
-        "description": text(circuit.get("description")),
     }
 
 

@@ -30,7 +30,7 @@ _LISTS = {
     "dcim/devices": _List(
         f"name status site location rack parent_device virtual_chassis {_OWN}", {"exclude": "config_context"}
     ),
-    "dcim/cables": _List(f"label status profile bundle length length_unit {_OWN}"),
+    "dcim/cables": _List(f"label status profile bundle length length_unit description {_OWN}"),
     "dcim/cable-bundles": _List(f"name {_OWN}"),
     "dcim/cable-terminations": _List("cable cable_end termination_type termination_id connector"),
     "dcim/interfaces": _List("name device enabled mgmt_only speed created", _CABLED),

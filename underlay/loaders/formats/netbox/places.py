@@ -144,7 +144,6 @@ class Places:
             "name": text(site.get("name")),
             "status": choice(site, "status"),
             "region": text(inside(site, "region", "name")),
-            "facility": text(site.get("facility")),
         }
         return bare(self._rows.add("nodes", slug, site, **cells, **earth.position_cells(position)))
 

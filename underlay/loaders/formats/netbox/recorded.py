@@ -15,6 +15,8 @@ from underlay.loaders.tabular.mapping import house_names
 VERDICT_FIELD, CAUSE_FIELD, TAG = "underlay_verdict", "underlay_cause", "underlay-shared-risk"
 """What a write-back sets, and a load therefore passes over."""
 _TAG_SEPARATOR = re.compile(r"\s*[:=]\s*|[\s_/-]+|(?<=[^\W\d])(?=\d)")
+_FREE_TEXT = ("description", "facility")
+"""NetBox's own fields in which people may mention a shared risk."""
 _VAGUE_WORDS = ("risk", "cable")
 """As in `high-risk` and `cable-tested`."""
 
@@ -34,7 +36,7 @@ class Recorded:
         if table in ("risk_groups", "services"):
             return {}
         self._attach_tags(source, reference, table)
-        extras = {}
+        extras = {name: value for name in _FREE_TEXT if (value := text(source.get(name)))}
         for name, value in _fields(source):
             use, column = self._house.role(table, name).use, TABLES[table].column(name.lower())
             clashes = name.lower() in taken or (column and not column.sparse)
