@@ -197,7 +197,7 @@ def _between(line: Points, start: float, end: float) -> Points:
         at = min(int(along), len(line) - 2)
         if (share := along - at) in (0, 1):
             return line[[at + round(share)]]
-        return (line[[at]] + share * (line[at + 1] - line[at])).round(8)
+        return np.asarray(line[[at]] + share * (line[at + 1] - line[at])).round(8)
 
     points = np.concatenate((point(start), line[int(start) + 1 : int(end) + 1], point(end)))
     return earth.wrapped(earth.without_repeats(points))
