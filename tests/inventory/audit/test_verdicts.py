@@ -33,6 +33,17 @@ def test_one_sheet_of_circuits_gets_its_verdicts_at_once_and_no_noise(cli, tmp_p
     assert [row["service"] for row in cli.json("query", "false-diversity")["rows"]] == ["C-1", "C-2"]
 
 
+def test_a_partner_that_is_only_planned_is_no_protection(cli, tmp_path):
+    sheet = "Circuit ID,Provider,A End,Z End,Diverse From,Status\nC-1,Alfa,A,Z,C-2,live\nC-2,Beta,A,Z,,planned\n"
+    (tmp_path / "circuits.csv").write_text(sheet)
+    assert "C-1 and C-2: not diverse; C-2 is not in service." in cli.run("load", tmp_path / "circuits.csv").stdout
+    found = cli.json("audit", status=1)
+    assert {key: service["diverse"] for key, service in found["services"].items()} == {"C-1": False}
+    assert [finding["about"] for finding in found["findings"] if finding["kind"] == "out-of-service"] == [
+        ["service:C-1"]
+    ]
+
+
 def test_a_retired_fiber_protects_nothing_and_a_plan_keeps_the_route_over_it(cli, put_with_status, store, name):
     put_with_status("fibers", "AS", "retired")
     found = cli.json("audit", status=1)

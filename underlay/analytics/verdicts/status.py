@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from underlay.analytics.network import LostRoute, Network, OutOfService, Service
+from underlay.analytics.network import Declared, LostRoute, Network, OutOfService, Service
 
 
 def in_service(network: Network, inactive: Mapping[str, str]) -> Network:
@@ -38,6 +38,17 @@ def stranded(network: Network) -> set[str]:
     """The ids of the services that have routes on record, and none in service."""
     weakened = {lost.service for lost in network.lost_routes}
     return weakened - {service.id for service in network.services if service.routes} if weakened else weakened
+
+
+def lone_circuits(network: Network) -> Iterator[tuple[Declared, str, dict[str, str]]]:
+    """Each declared pair or group with just one circuit in service: that circuit, and the others with their causes."""
+    dead = stranded(network)
+    causes = {f"service:{lost.service}": lost.cause for lost in network.lost_routes if lost.service in dead}
+    causes |= {thing.ref: thing.cause for thing in network.out_of_service}
+    for declared in network.declared if causes else ():
+        live = [ref for ref in declared.circuits if ref not in causes]
+        if len(live) == 1:
+            yield declared, live[0], {ref: causes[ref] for ref in declared.circuits if ref in causes}
 
 
 def _without_routes(service: Service, causes: list[str | None]) -> Service:

@@ -76,6 +76,18 @@ class Checking:
                 lost[risk].append(service)
         return dict(lost)
 
+    @cached_property
+    def leased(self) -> set[str]:
+        """The lightpaths with no route that have a provider, a declared partner or a service of the same id."""
+        unrouted = (row.id for row in self.model.network.lightpaths if not row.route)
+        return {
+            ref
+            for key in unrouted
+            if (ref := f"lightpath:{key}") in self.providers
+            or ref in self.declared
+            or f"service:{key}" in self.service_of
+        }
+
     def end_risks(self, service: Service) -> tuple[str, ...]:
         return tuple(sorted(self._risks_of(service.a) | self._risks_of(service.z)))
 

@@ -107,7 +107,7 @@ def split_layers(checking: Checking, sweeps: Sequence[LayerSweep]) -> Iterator[F
 def layers_in_pieces(checking: Checking, sweeps: Sequence[LayerSweep]) -> Iterator[Finding]:
     """A list of leased circuits is not meant to form one network."""
     for swept in sweeps:
-        if swept.pieces > 1 and not all(checking.model.refs[link] in checking.providers for link in swept.layer.ends):
+        if swept.pieces > 1 and not all(checking.model.refs[link] in checking.leased for link in swept.layer.ends):
             ref = f"layer:{swept.layer.name}"
             message = f"Layer {swept.layer.name} is in {counted(swept.pieces, 'piece')} before anything fails"
             yield checking.finding("in-pieces", Severity.MEDIUM, message, [ref], key=ref)

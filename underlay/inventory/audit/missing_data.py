@@ -17,7 +17,7 @@ def unrouted_lightpaths(checking: Checking) -> Iterator[Finding]:
     for lightpath in (row for row in model.network.lightpaths if not row.route):
         ref = f"lightpath:{lightpath.id}"
         is_ridden = model.index[ref] in ridden or model.dependents[model.index[ref]]
-        if is_ridden or (ref not in checking.providers and ref not in checking.declared):
+        if is_ridden or ref not in checking.leased:
             by_layer[lightpath.layer].append(lightpath.id)
     for layer, ids in by_layer.items():
         refs = [f"lightpath:{lightpath}" for lightpath in ids]

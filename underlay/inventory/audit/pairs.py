@@ -8,10 +8,11 @@ from underlay.analytics.network import Service, id_of
 from underlay.analytics.verdicts.evidence import Evidence
 from underlay.analytics.verdicts.pairs import PairVerdict
 from underlay.analytics.verdicts.services import WORST_FIRST
+from underlay.analytics.verdicts.status import lone_circuits
 from underlay.inventory.audit.checking import Checking
 from underlay.inventory.finding import Finding
 from underlay.inventory.severity import Severity
-from underlay.loaders.wording import listed
+from underlay.loaders.wording import counted, listed
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,22 +44,28 @@ def audit_pairs(checking: Checking) -> tuple[PairAudit, ...]:
         )
         for pair in checking.verdicts.pairs
     )
-    return tuple(sorted(audits, key=lambda audit: WORST_FIRST.index(audit.diverse)))
+    return tuple(sorted([*audits, *_broken_pairs(checking)], key=lambda audit: WORST_FIRST.index(audit.diverse)))
+
+
+def _broken_pairs(checking: Checking) -> Iterator[PairAudit]:
+    for declared, _, gone in lone_circuits(checking.model.network):
+        reason = f"{listed(list(map(id_of, gone)))} {'is' if len(gone) == 1 else 'are'} not in service"
+        yield PairAudit(declared.circuits, declared.protection_group, False, (), (), (), "topology", reason)
 
 
 def _reason(checking: Checking, pair: PairVerdict) -> str:
     if pair.diverse is False:
         return f"they share {listed([checking.described(risk) for risk in sorted(pair.shared)]) or 'one route'}"
     steps = [_asking(checking, [pair])] if pair.unrouted else []
-    steps += [f"this doubt is open: {doubt.message}" for doubt in pair.doubts[:1]]
-    return ", but ".join(["they share nothing on record", *(["; and ".join(steps)] if steps else [])])
+    steps += [f"{counted(len(pair.doubts), 'doubt')} must be settled"] if pair.doubts else []
+    return "they share nothing on record" + (f", but {', and '.join(steps)}" if steps else "")
 
 
 def _asking(checking: Checking, pairs: Sequence[PairVerdict]) -> str:
     unrouted = dict.fromkeys(ref for pair in pairs for ref in pair.unrouted)
-    providers = dict.fromkeys(name for ref in unrouted for name in checking.providers.get(ref, ()))
+    providers = dict.fromkeys(name for ref in unrouted for name in checking.providers.get(ref, ["the carrier"]))
     routes = f"route{'s' * (len(unrouted) > 1)} of {listed(list(map(id_of, unrouted)))}"
-    return f"the {routes} must be asked for from {listed(providers) or 'the carrier'}"
+    return f"the {routes} must be asked for from {listed(providers)}"
 
 
 def _names(pair: PairVerdict) -> str:

@@ -73,7 +73,13 @@ def audit_services(checking: Checking, budget: Budget) -> dict[str, ServiceAudit
 def _mends(checking: Checking, budget: Budget) -> dict[str, ServiceMend]:
     """Protected services come first, since somebody believes them safe."""
     model, progress = checking.model, Progress("Looking for mends")
-    alone = (service for service in checking.services if service.id not in checking.verdicts.partnered)
+    # Partners are judged together, and a lone leased circuit has no route of ours to change.
+    alone = (
+        service
+        for service in checking.services
+        if service.id not in checking.verdicts.partnered
+        and not (len(service.routes) == 1 and checking.leased.issuperset(service.routes[0]))
+    )
     exposed = worst_first(service for service in alone if checking.diversity[service.id].fatal_risks)
     mends: dict[str, ServiceMend] = {}
     for service in sorted(exposed, key=lambda service: len(service.routes) < 2):

@@ -35,7 +35,7 @@ def _sharing(checking: Checking, service: Service, cause: int) -> str:
     kind = model.kind(cause)
     routes = "working and protection both" if len(service.routes) == 2 else f"all {len(service.routes)} routes"
     described = checking.described(cause)
-    verb = "are leased from" if described.startswith("provider ") else _VERBS.get(kind, "depend on")
+    verb = "depend on" if described.startswith("provider ") else _VERBS.get(kind, "depend on")
     sentence = f"{service.id}: {routes} {verb} {described}"
     if kind == "lightpath":
         return f"{sentence}, whose own route is unknown"

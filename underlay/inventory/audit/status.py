@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from underlay.analytics.network import id_of, kind_of
-from underlay.analytics.verdicts.status import stranded
+from underlay.analytics.verdicts.status import lone_circuits
 from underlay.inventory.audit.checking import Checking
 from underlay.inventory.finding import Finding
 from underlay.inventory.severity import Severity
@@ -19,13 +19,9 @@ def lost_protection(checking: Checking) -> Iterator[Finding]:
     losses: dict[str, dict[str, str]] = defaultdict(dict)
     for lost in network.lost_routes:
         losses[lost.cause].setdefault(f"service:{lost.service}", f"its {service_route(lost.position)} route")
-    dead = stranded(network)
-    causes = {ref: thing.cause for ref, thing in out.items()}
-    causes |= {f"service:{lost.service}": lost.cause for lost in network.lost_routes if lost.service in dead}
-    for declared in network.declared:
-        live = [ref for ref in declared.circuits if ref not in causes]
-        for gone in [ref for ref in declared.circuits if ref in causes] if len(live) == 1 else ():
-            losses[causes[gone]].setdefault(live[0], f"its diverse partner {id_of(gone)}")
+    for _, live, gone in lone_circuits(network):
+        for partner, cause in gone.items():
+            losses[cause].setdefault(live, f"its diverse partner {id_of(partner)}")
     for cause, lost_by in losses.items():
         first, *others = sorted(lost_by, key=lambda ref: (_is_protected(checking, ref), ref))
         message = f"{id_of(first)} cannot count on {lost_by[first]}: {kind_of(cause)} {id_of(cause)} has the status "

@@ -166,7 +166,12 @@ def _show_mends(found: Audit, most: int | None) -> None:
     order = sorted(mends, key=lambda key: (mends[key].kind == "unsettled", -gravest[key], not mends[key].routes))
     services = [(key, found.services[key]) for key in order[:most]]
     rows = [
-        (key, len(one.fatal_risks or ()), one.downtime_minutes_per_year, mend_words(mends[key]))
+        (
+            key,
+            len(one.fatal_risks or ()),
+            None if one.unknown_links else one.downtime_minutes_per_year,
+            mend_words(mends[key]),
+        )
         for key, one in services
     ]
     if rows:
