@@ -155,5 +155,5 @@ def test_a_service_that_only_a_whole_cascade_takes_is_not_called_diverse():
         power_lines=(PowerLine("T", "G", "B", 0.1),),
         supplies=(Supply("supply:P0", "supply:G"), Supply("supply:B", "node:N"), Supply("supply:B", "node:S")),
     )
-    for kind, verdict in (("supply", False), ("node", True), ("group", None)):
+    for kind, verdict in (("supply", False), ("node", True), ("group", False)):
         assert Checking(Exposure(FailureModel(network, [kind]))).diversity["S1"].diverse is verdict

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cache, cached_property
+from functools import cached_property
 
 from underlay.analytics.failure.diversity import Diversity
 from underlay.analytics.failure.exposure import Exposure
@@ -29,7 +29,6 @@ class Checking:
         self.model = exposure.model
         self.services = self.model.network.services
         self.verdicts = Verdicts(exposure)
-        self._risks_of = cache(lambda node: frozenset(exposure.model.names(exposure.risks(exposure.model.node(node)))))
 
     @cached_property
     def diversity(self) -> dict[str, Diversity]:
@@ -87,9 +86,6 @@ class Checking:
             or ref in self.declared
             or f"service:{key}" in self.service_of
         }
-
-    def end_risks(self, service: Service) -> tuple[str, ...]:
-        return tuple(sorted(self._risks_of(service.a) | self._risks_of(service.z)))
 
     def name(self, thing: int) -> str:
         if thing in self.model.things["node"]:

@@ -105,7 +105,7 @@ def _service_audit(
         exact=False,
         doubts=tuple(doubt.id for doubt in checking.verdicts.doubts.get(service.id, ())),
         evidence=checking.records.evidence(checking.verdicts.routes(service)),
-        end_risks=checking.end_risks(service),
+        end_risks=model.names(found.end_risks),
     )
     if availability is None:
         return audit

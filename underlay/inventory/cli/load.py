@@ -159,7 +159,7 @@ def _show_account(account: Sequence["Entry"]) -> None:
 
 def _show_doubts(loaded: "Loaded") -> None:
     if loaded.doubts_settled:
-        output.say(f"{counted(loaded.doubts_settled, 'doubt')} from earlier loads went with this one.")
+        output.say(f"This load settles {counted(loaded.doubts_settled, 'earlier doubt')}.")
     if doubts := [doubt for doubt in loaded.doubts if not doubt.accepted]:
         output.say(
             f"{counted(len(doubts), 'doubt')} could hide a shared risk, and the audit will take that into account:"
