@@ -103,7 +103,7 @@ def _together(upper: Cells, lower: Cells, known: Callable[[str], bool]) -> Cells
     """`A End` over `Site` and `Port`. Saved as CSV, a heading that spans columns stands only over the first."""
     width = max(len(upper), len(lower))
     upper, lower = (row + ("",) * (width - len(row)) for row in (upper, lower))
-    spread = list(accumulate(upper, lambda before, cell: cell or before))
+    spread: list[str] = list(accumulate(upper, lambda before, cell: cell or before))
     tops = [top or (wide if bottom else "") for top, wide, bottom in zip(upper, spread, lower, strict=True)]
     title = len(set(tops) - {""}) == 1 and all(top for top, bottom in zip(tops, lower, strict=True) if bottom)
     spans = any(one == other != "" for one, other in pairwise(tops))
