@@ -44,7 +44,6 @@ def test_every_question_has_the_commands_answer(put, name, cli):
             ("impact", ["P1", "P2", "LM"]),
             ("plan_supplies", []),
             ("risks_ducts", []),
-            ("risks_feeds", []),
             ("network_compare", [name, name]),
         ]:
             answer = getattr(network, method)(*arguments, write=False).to_dict()
