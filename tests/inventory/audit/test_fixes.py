@@ -9,6 +9,8 @@ from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.generation.inventory import generated_inventory
 from underlay.analytics.network import (
+    Declared,
+    Doubt,
     Fiber,
     Lightpath,
     Network,
@@ -148,3 +150,16 @@ def test_an_overloaded_link_is_a_finding(working, severity, words):
     finding = reviewed(network).findings["overload:lightpath:L3"]
     assert (finding.severity, finding.message, finding.services) == (severity, words, 1)
     assert not reviewed(replace(network, lightpaths=with_third(capacity_gbps=40).lightpaths)).findings
+
+
+def test_a_fix_keeps_a_declared_pair_apart():
+    """Moving L2 out of the duct would put it on F3, the shortest free fiber, were L3 not declared diverse from it."""
+    free, _ = planned(IN_ONE_DUCT, kinds=(ChangeKind.MOVE,))
+    pairs = tuple(Declared((f"lightpath:L{n}", "lightpath:L3")) for n in (1, 2))
+    guarded, _ = planned(replace(IN_ONE_DUCT, declared=pairs), kinds=(ChangeKind.MOVE,))
+    assert [[fix.after for fix in plan.changes] for plan in (free, guarded)] == [[(("F3",),)], [(("F4",),)]]
+
+
+def test_a_route_in_doubt_fixes_nothing():
+    doubts = tuple(Doubt(f"tbd{n}", (f"fiber:F{n}",)) for n in (3, 4))
+    assert planned(replace(IN_ONE_DUCT, doubts=doubts), kinds=REROUTES)[0].changes == ()

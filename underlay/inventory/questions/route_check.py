@@ -90,6 +90,7 @@ def route_check(
 
 def _walks(job: Job, a: int, z: int, paths: Sequence[str | Sequence[str]]) -> list[Path]:
     """The routes from `a` to `z`, held to the same rule as those of the tables."""
+    from underlay.loaders.joining.line_names import walks_along
     from underlay.loaders.schema import ROUTE_SEPARATOR
 
     model, links, routes = job.model, _links(job.model), []
@@ -98,7 +99,14 @@ def _walks(job: Job, a: int, z: int, paths: Sequence[str | Sequence[str]]) -> li
         text = ROUTE_SEPARATOR.join(words)
         if not words or not all(word.strip() for word in words):
             raise UnderlayError(f"the route {text!r} has an empty link; write it as in 'L1|L2'")
-        hops = [_link(job, word.strip()) for word in words]
+        lines = [_fibers_or_link(job, word.strip()) for word in words]
+        hops = [link for line in lines for link in line]
+        if len(hops) > len(lines):  # a line that is cut stands for those of its fibers that the route needs
+            found = walks_along(lines, links.sites, links.site_of[model.id(a)], links.site_of[model.id(z)])
+            if len(found) != 1:
+                ways = "several ways" if found else "no way"
+                raise UnderlayError(f"{text!r} leads from {model.id(a)} to {model.id(z)} in {ways}; name its fibers")
+            hops = found[0]
         walk = links.oriented(hops, model.id(a), model.id(z))
         if walk is None:
             raise UnderlayError("{!r} {}; {}".format(text, *links.breach(hops, model.id(a), model.id(z))))
@@ -106,7 +114,7 @@ def _walks(job: Job, a: int, z: int, paths: Sequence[str | Sequence[str]]) -> li
     return routes
 
 
-def _link(job: Job, word: str) -> str:
+def _fibers_or_link(job: Job, word: str) -> list[str]:
     """An id that both a fiber and a lightpath have means the one of the layer asked for."""
     from underlay.analytics.network import PHYSICAL_LAYER
     from underlay.inventory.references import LINKS
@@ -115,8 +123,8 @@ def _link(job: Job, word: str) -> str:
         with suppress(KeyError):
             ref = f"{'fiber' if job.layer.name == PHYSICAL_LAYER else 'lightpath'}:{word}"
             if job.model.index[ref] in job.layer.ends:
-                return ref
-    return job.references.resolve(word, LINKS)
+                return [ref]
+    return job.references.resolve_all(word, LINKS)
 
 
 def _links(model: FailureModel) -> Links:

@@ -125,7 +125,7 @@ def plan_supplies(
 
 
 def _search(problem: FeedProblem, sides: list[Side], improver: Improver, today: Scored, budget: Budget) -> Scored:
-    """Improve on today's feeds, which changes few; short of the upper bound, improve on each published method as well."""
+    """Improve on today's feeds, which changes few; short of the upper bound, also on each published method."""
     if problem.limits.add is not None:
         return improver.climb(today, budget)
     start = fit(problem, problem.today, budget)

@@ -11,7 +11,7 @@ from underlay.analytics.bits import bits
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.circuit import Circuit
 from underlay.analytics.failure.events import equally_rare
-from underlay.analytics.failure.model import NOTHING, FailureModel
+from underlay.analytics.failure.model import NOTHING
 from underlay.analytics.planning.supplies.problem import Assignment, FeedProblem
 from underlay.analytics.power.connectivity.dependence import Dependence, dependence
 from underlay.analytics.power.connectivity.search import Bounded, Cut, CutSearch, smallest_cut
@@ -39,8 +39,6 @@ class Side:
     """The layer or, in a two-way plan, the supply network."""
 
     problem: FeedProblem
-    model: FailureModel
-    """One in which this side's sources are risks."""
     topology: Topology
     pair: Pair | None
     most_feeds: Mapping[int, int]
@@ -53,7 +51,7 @@ class Side:
     @cached_property
     def sure_below(self) -> float:
         """A cut of fewer sources is surely one. In a larger cut, one failure may save a line that others overload."""
-        model = self.model
+        model = self.problem.model
         if self.problem.grid and model.can_overload:
             return 2
         return Circuit(model, equally_rare(model, self.topology.sources), self.held).doubt(model.buses).sizes[0]
@@ -85,7 +83,7 @@ class Side:
     def _dependence(self, assignment: Assignment | None, budget: Budget) -> Dependence:
         feeds = None if assignment is None else self.problem.suppliers(assignment)
         topology = self.topology
-        return dependence(self.model, topology.sources, topology.places, self.held, feeds, budget)
+        return dependence(self.problem.model, topology.sources, topology.places, self.held, feeds, budget)
 
     def _constraints_of(self, cut: Cut, needs: Dependence, feeds: Assignment) -> list[CutConstraint]:
         model, planned, is_down = self.problem.model, self.most_feeds.keys(), partial(needs.takes, cut.lost)
@@ -120,11 +118,10 @@ class Side:
 
 
 def sides_of(problem: FeedProblem) -> list[Side]:
-    sides = [Side(problem, problem.model, problem.topology, problem.pair, problem.most_feeds)]
+    sides = [Side(problem, problem.topology, problem.pair, problem.most_feeds)]
     if problem.grid:
         own = {
             bus: room for bus, room in problem.room.items() if problem.today.keys() >= set(problem.model.suppliers[bus])
         }
-        by_nodes = FailureModel(problem.model.network, ["node"], cascade=problem.model.cascade)
-        sides.append(Side(problem, by_nodes, problem.grid, None, own))
+        sides.append(Side(problem, problem.grid, None, own))
     return sides
