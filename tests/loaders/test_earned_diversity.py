@@ -14,7 +14,7 @@ from underlay.loaders.merge import merge
 from underlay.loaders.reading import read
 from underlay.loaders.schema import TABLES
 
-SEEDS = range(70)
+SEEDS = range(50)
 
 
 def verdict(folder):

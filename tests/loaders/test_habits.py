@@ -7,6 +7,7 @@ import pytest
 import xlwt
 
 from tests.loaders.small_inventory import plain, problems, write
+from underlay.loaders.export import export
 from underlay.loaders.merge import merge
 from underlay.loaders.reading import read
 from underlay.loaders.risk_names import RiskNames
@@ -376,3 +377,11 @@ def test_a_list_of_devices_makes_their_sites(tmp_path):
 def test_a_column_of_yes_and_no_may_be_a_status(tmp_path, heading, cells):
     fibers = Load(tmp_path, **plant(heading, *cells)).rows["fibers"]
     assert [id_ for id_, row in fibers.items() if status_of(row.get("status")) != "active"] == ["F3"]
+
+
+def test_an_export_of_circuits_loads_back_the_same_and_as_quietly(tmp_path):
+    sheet = CIRCUITS.replace("\n", ",Duct\n") + "C1,Alfa,A,Z,10G,C2,D1\nC2,Beta,A,Z,1G,,D2\n"
+    load = Load(tmp_path / "sheet", circuits=sheet)
+    export(load.tables, tmp_path / "back")
+    back = Load(tmp_path / "back")
+    assert (plain(back.tables, source=True), back.doubts) == (plain(load.tables, source=True), [])

@@ -89,7 +89,9 @@ def _judged(rows: Rows) -> set[int] | None:
         return None
     partners = {partner for cell in rows["diverse_from"] if cell for partner in cell.split(ROUTE_SEPARATOR)}
     paired = zip(rows["diverse_from"], rows["protection_group"], strict=True)
-    return {at for at, cells in enumerate(paired) if any(cells) or (partners and rows.reference(at) in partners)}
+    declared = {at for at, cells in enumerate(paired) if any(cells) or (partners and rows.reference(at) in partners)}
+    # The columns of a service that is just a circuit are copies of that circuit's.
+    return {at for at in declared if rows["working"][at] != f"lightpath:{rows['id'][at]}"}
 
 
 class _Column:
