@@ -83,10 +83,6 @@ class Verdicts:
         return found
 
 
-def verdicts(exposure: Exposure) -> dict[str, Diversity]:
-    return Verdicts(exposure).diversity
-
-
 def service_verdict(exposure: Exposure, doubting: Doubting, service: Service) -> Diversity:
     """Of one service alone, whose routes need not be the stored ones."""
     found = diversity(exposure, service)

@@ -89,12 +89,16 @@ def doubt_words(alike: Sequence["Doubt"]) -> str:
     return f"{first.message}{more}; {first.settle}"
 
 
+def declared_words(pairs: Sequence["PairAudit"]) -> str:
+    noun = "pair" if all(len(pair.circuits) == 2 for pair in pairs) else "set"
+    return f"{counted(len(pairs), noun)} of circuits declared diverse"
+
+
 def pair_lines(pairs: Sequence["PairAudit"]) -> list[str]:
     """A line that counts the verdicts, and one for each pair."""
     counts = Counter(pair.diverse for pair in pairs)
     tally = ", ".join(f"{counts[verdict]:,} {words}" for verdict, words in PAIR_VERDICTS.items() if counts[verdict])
-    noun = "pair" if all(len(pair.circuits) == 2 for pair in pairs) else "set"
-    lines = [f"{counted(len(pairs), noun)} of circuits declared diverse: {tally}."] if pairs else []
+    lines = [f"{declared_words(pairs)}: {tally}."] if pairs else []
     for pair in pairs:
         names = listed([ref.partition(":")[2] for ref in pair.circuits])
         evidence = f" ({EVIDENCE[pair.evidence]})" if pair.diverse else ""

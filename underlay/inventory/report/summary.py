@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from underlay.inventory.audit.wording import declared_words
 from underlay.inventory.report.subject import Subject
 from underlay.inventory.severity import Severity
 from underlay.loaders.wording import counted, listed
@@ -50,7 +51,7 @@ def _pairs_headline(subject: Subject) -> str | None:
     pairs = subject.found.pairs
     if not (failing := sum(pair.diverse is False for pair in pairs)):
         return None
-    return f"{failing:,} of {counted(len(pairs), 'set')} of circuits declared diverse can be lost to a single failure."
+    return f"{failing:,} of {declared_words(pairs)} can be lost to a single failure."
 
 
 def _services_headline(counts: Counter[str]) -> str:

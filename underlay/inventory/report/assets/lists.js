@@ -37,11 +37,13 @@ function listFindings(inventory) {
     ],
     text: (finding) => [finding.id, finding.severity, finding.message, finding.about.join(" ")].join(" "),
     cells: (finding) => {
-      const focus = focusOf(inventory, finding);
+      const [[cause], about] = [inventory.known(finding.caused_by), inventory.known(finding.about)];
       return [
         badge(finding.severity, finding.severity),
         [finding.message, el("small", {}, finding.id)],
-        focus && (finding.caused_by.length ? link(focus) : chips(inventory.known(finding.about), titleOf, 2)),
+        finding.caused_by.length
+          ? (cause ? link(cause) : finding.caused_by[0].replace(":", " "))
+          : about.length && chips(about, titleOf, 2),
         finding.services && figure(finding.services),
         status(finding) === "new" ? el("b", {}, "new") : status(finding),
       ];
