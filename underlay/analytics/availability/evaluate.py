@@ -42,8 +42,9 @@ def failure_probability(
 ) -> Probability:
     """The probability that every route, of at least one, is down.
 
-    `exact` builds a BDD. If that outgrows its room it gives bounds, and if those are wider than the
-    accuracy asked for, it samples.
+    `exact` builds a BDD, in time linear in the events and exponential in how entangled they are. If that outgrows its
+    room it gives bounds, and if those are wider than the accuracy asked for, it samples. The other methods are from
+    Zhang and Modiano, "Robust Routing in Interdependent Networks". All bounds allow for the circuit's `doubt`.
     """
     if method == "exact":
         return refined(causes, routes, *bounded(causes, routes, budget), budget, accuracy)

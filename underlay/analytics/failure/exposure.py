@@ -10,7 +10,7 @@ from underlay.analytics.network import Network
 
 
 class Exposure:
-    """Single risks with nothing held up. It caches, so make one for a model and keep it."""
+    """The single risks of each thing, at a cost that follows the answer. It caches, so keep one for a model."""
 
     def __init__(self, model: FailureModel) -> None:
         self.model = model

@@ -68,7 +68,7 @@ class FailureModel(Things):
 
     @cached_property
     def can_overload(self) -> bool:
-        """Whether lines may trip. Only then can one more failure, or one fewer end held up, take less down."""
+        """Whether lines may trip. Only then can one more failure take less down."""
         return self.cascade and bool(self.network.power_lines) and self.grid.can_trip
 
     @cached_property
@@ -171,6 +171,8 @@ class FailureModel(Things):
         Things keep their numbers, and it is far quicker than compiling afresh. It holds the `network` that is given
         or else this one's, whose rows then do not show the edits.
         """
+        if self.network.power_lines:
+            _ = self.grid, self.grid_inputs  # Made now, so that all copies share them.
         model = copy(self)
         model.network = network or self.network
         if rides:

@@ -99,7 +99,7 @@ class _Sweeper:
         self._parted.add_pieces(self._splitter.wholes)
         self._splits: list[Split] = []
         self._nodes_lost: dict[int, int] = {}
-        """By risk, the layer's nodes that go down. Their own pairs are asked with them held up."""
+        """By risk, the layer's nodes that go down. For their own pairs they count as up."""
         self._steps: dict[int, list[int]] = defaultdict(list)
         """By node, its links that are no things of the model, such as steps inside a site. They fail with an end."""
         for link, ends in layer.ends.items():

@@ -2,9 +2,9 @@
 
 Being cut off cannot be spread from bus to bus as other failures are, because two buses of a dark island would each
 count on the other. So the buses are eliminated one at a time, fewest neighbours first, as in the star-mesh transform:
-the ways through a bus become direct ties between its neighbours. This is Gaussian elimination in the Boolean semiring
-(Tarjan, "A Unified Approach to Path Problems", treats it in general). The circuit is exact, and has about w² gates a
-bus, where w is the number of neighbours that the bus has when its turn comes. Power grids keep w small.
+the ways through a bus become direct ties between its neighbours. This is Gaussian elimination with AND and OR in place
+of + and *. The circuit is exact, and has about w² gates a bus, where w is the number of neighbours that the bus has
+when its turn comes. Power grids keep w small.
 """
 
 from collections.abc import Callable, Collection, Iterable, Mapping

@@ -72,7 +72,9 @@ def layer_reliability(
     """The failure probability under independent risks, with the model's probabilities unless others are given.
 
     Exact where a BDD fits in the memory and half the time, otherwise an estimate with an interval.
-    Nothing is compiled. Reading the model takes linear time and is not interrupted.
+    The problem is #P-hard, and the BDD grows exponentially with the layer's width. Reading the circuit takes linear
+    time and is not interrupted. The measure is from Lee, Lee and Modiano, "Reliability in Layered Networks With
+    Random Link Failures".
     """
     if settings.method not in METHODS:
         raise QuestionError(f"{settings.method!r} is no method for stored probabilities; use {', '.join(METHODS)}")

@@ -63,8 +63,8 @@ def supply_connectivity(
 ) -> Connectivity:
     """The fewest sources whose loss takes down a set of places that contains a node cut. NP-hard.
 
-    The measure is from Zhang and Modiano, "Connectivity in Interdependent Networks" (Definitions 1 and 2). A pair
-    is held up with its sites, so neighbours have no cut.
+    The measure is from Zhang and Modiano, "Connectivity in Interdependent Networks" (Definitions 1 and 2). The two
+    ends of a pair stay up, as do their sites, so neighbours have no cut.
     """
     if pair and pair[0] == pair[1]:
         raise QuestionError(f"both ends are {model.refs[pair[0]]}; name two different ones")

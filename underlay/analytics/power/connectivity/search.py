@@ -8,6 +8,9 @@ For a whole layer, one root is tried against every other vertex, nearest first, 
 joins the root's side, which keeps the paths short. A root can only be missed by being down itself, so roots are
 added until taking them all down costs as much as the best cut. These are the schemes of Even and of Hao and Orlin for
 plain connectivity, with sources counted in place of vertices.
+
+`cuts/separation.py` branches in the same way, but it counts every minimum cut, and only cuts that leave their ends up.
+This search needs just one cut, which makes it several times quicker, and a plan runs it for every assignment it tries.
 """
 
 import math
