@@ -203,6 +203,3 @@ def _grown(array: NDArray[Any], size: int, fill: int) -> NDArray[Any]:
     for place in range(size):
         larger[place] = array[place] if place < len(array) else fill
     return larger
-
-
-diagram_of = bdd_of

@@ -15,7 +15,7 @@ from underlay.analytics.failure.model import Path
 from underlay.analytics.failure.overloads import Doubt
 
 METHODS = ("exact", "karp-luby", "bounds")
-BDD_NODES = DIAGRAM_NODES = 4_000_000
+BDD_NODES = 4_000_000
 PRODUCTS = 100_000
 
 
