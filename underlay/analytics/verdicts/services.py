@@ -35,7 +35,8 @@ class Verdicts:
         protection of their own, by their pairs.
         """
         protected = {service.id for service in self._model.network.services if len(service.routes) > 1}
-        groups, pairs = defaultdict(list), defaultdict(list)
+        groups: dict[str, list[PairVerdict]] = defaultdict(list)
+        pairs: dict[str, list[PairVerdict]] = defaultdict(list)
         for pair in self.pairs:
             for key in (id_of(ref) for ref in pair.circuits if kind_of(ref) == "service"):
                 if pair.protection_group or key not in protected:

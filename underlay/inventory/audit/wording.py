@@ -60,7 +60,7 @@ def mend_words(mend: "ServiceMend") -> str:
 def service_tally(services: Collection["ServiceAudit"]) -> str:
     """How many are diverse, and on what evidence."""
     verdicts = Counter(service.diverse for service in services)
-    evidence = Counter(service.evidence for service in services if service.diverse)
+    evidence = Counter[str](service.evidence for service in services if service.diverse)
     doubted = sum(service.diverse is None and bool(service.doubts) for service in services)
     words = f"{counted(len(services), 'service')}: {verdicts[True]:,} diverse, {verdicts[False]:,} not, "
     words += f"{verdicts[None]:,} unknown{f' ({doubted:,} through doubts about the data)' if doubted else ''}."
