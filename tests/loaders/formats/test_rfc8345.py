@@ -164,3 +164,9 @@ def test_links_through_one_amplifier_share_a_risk(tmp_path):
         network(tmp_path, [link(name, "A", "B", **amplified({"ila": {"node-id": "Hut"}})) for name in "lm"])
     )
     assert loaded.members == {("Hut/amplifier", "fiber:l"), ("Hut/amplifier", "fiber:m")}
+
+
+def test_a_network_named_in_another_case_is_the_same_network(tmp_path):
+    loaded = Loaded(edited(tmp_path, "rfc8345.json", '"network-ref": "optical"', '"network-ref": "OPTICAL"'))
+    expected = Loaded(SAMPLES / "rfc8345.json")
+    assert (loaded.nodes, loaded.lightpaths) == (expected.nodes, expected.lightpaths)

@@ -23,6 +23,7 @@ from underlay.loaders.formats.common.pairing import count_lone, pair_opposites, 
 from underlay.loaders.formats.common.walks import walk
 from underlay.loaders.formats.rfc8345_fields import Templates, found, local, without_modules
 from underlay.loaders.formats.rfc8345_nodes import Key, Nodes, distinct_ids, supports
+from underlay.loaders.names import name_key
 from underlay.loaders.schema import PHYSICAL_LAYER, ROUTE_SEPARATOR
 from underlay.loaders.source import ReadOptions, Source
 
@@ -68,6 +69,7 @@ def read(sources: Sequence[Source], options: ReadOptions) -> Dataset:
                 networks[name], origins[name] = network, source.name
                 _account(builder, network)
     with builder.reading(sources[0].name, sources[0].stem):
+        _respell_references(builder, networks)
         _Topology(builder, networks, origins, templates).add()
     return builder.dataset("holds no RFC 8345 network with nodes")
 
@@ -83,6 +85,17 @@ def _unwrapped(document: Any, *wrappers: str) -> Any:
         if isinstance(document, dict):
             document = next((value for key, value in document.items() if local(key) == wrapper), document)
     return document
+
+
+def _respell_references(builder: Builder, networks: Mapping[str, Record]) -> None:
+    """`OPTICAL` for `optical` would be taken for a network that is not in the load, with sites of its own."""
+    spellings = {name_key(name): name for name in networks}
+    for kind in ("network", "node", "link"):
+        for entry in found(list(networks.values()), f"supporting-{kind}"):
+            given = text(inside(entry, "network-ref"))
+            if given and given not in networks and name_key(given) in spellings:
+                entry["network-ref"] = spellings[name_key(given)]
+                builder.count("references to a network in another spelling, taken for it", given)
 
 
 def _account(builder: Builder, network: Record) -> None:
