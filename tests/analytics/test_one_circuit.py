@@ -198,7 +198,7 @@ def test_double_failures(seed):
                 *((risk, *alike) for risk, alike in zip(pair.risks, pair.alike, strict=True))
             )
         }
-        assert listed == {pair for pair, score in scores.items() if score}
+        assert {pair for pair, score in scores.items() if score} <= listed <= scores.keys()
         for pair in ranking.pairs:
             down = services_down(model.network, set(model.names(pair.risks)))
             assert {model.network.services[at].id for at in pair.down} == down

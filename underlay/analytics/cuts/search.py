@@ -39,7 +39,7 @@ class Cuts:
 
     def only(self, cuts: Collection[tuple[int, ...]]) -> "Cuts":
         """The same lower bound, and just these cuts of one size, which are not known to be all."""
-        alike = {risk: (risk,) for cut in cuts for risk in cut}
+        alike: dict[int, tuple[int, ...]] = {risk: (risk,) for cut in cuts for risk in cut}
         return Cuts(min(map(len, cuts), default=None), self.at_least, False, len(cuts), frozenset(cuts), alike)
 
     @cached_property

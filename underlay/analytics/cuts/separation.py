@@ -14,7 +14,7 @@ from heapq import heappop, heappush
 from itertools import chain
 from typing import NamedTuple
 
-from underlay.analytics.budget import Budget
+from underlay.analytics.budget import Budget, OutOfBudget
 from underlay.analytics.cuts.problem import CutProblem, in_time
 from underlay.analytics.cuts.supports import KnownSupports
 from underlay.analytics.failure.flat import gates_among
@@ -192,7 +192,8 @@ class Separator:
 
     def _walk(self, down: frozenset[int], free: set[int]) -> Walk | None:
         """A surviving path from the source to a target, with few free risks."""
-        self.budget.check()
+        if self.budget.expired():
+            raise OutOfBudget("time is up")
         neighbours, causes, gates_on, targets = self._neighbours, self._causes, self._gates_on, self._targets
         came_by: dict[int, tuple[int, int]] = {}
         gate_risks: dict[int, int] = {}

@@ -211,7 +211,8 @@ class Grid:
         if not (connections := self._connections & lit).any():
             return np.asarray(scaled)
         count = island_total(connections)
-        return np.where(count > 0, generation - load + connections * (demand - offer) / np.maximum(count, 1.0), scaled)
+        balanced = generation - load + connections * (demand - offer) / np.maximum(count, 1.0)
+        return np.asarray(np.where(count > 0, balanced, scaled))
 
     def _can_spare(self, lines: list[int]) -> bool:
         """Whether the loss of these lines makes no island and no overload, by their outage distribution factors.

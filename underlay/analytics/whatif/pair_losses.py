@@ -112,7 +112,7 @@ def alike_risks(exposure: Exposure, losses: PairLosses) -> dict[int, list[int]]:
     for thing in range(model.links.start):
         for risk in exposure.risks(thing) if model.consumers[thing] else ():
             suppliers[risk].append(thing)
-    alike = defaultdict(list)
+    alike: dict[tuple[bytes, tuple[int, ...]], list[int]] = defaultdict(list)
     for risk in sorted(model.risks, key=lambda risk: (-model.probability[risk], risk)):
         routes = taken.indices[taken.indptr[risk] : taken.indptr[risk + 1]].tobytes()
         if losses.on_grid[risk]:

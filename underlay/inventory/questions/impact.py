@@ -166,7 +166,7 @@ class _Surroundings:
         failed = [ref for text in self._texts for ref in references.resolve_all(text)]
         self.unrouted = surroundings.count_unrouted(statements)
         members = surroundings.pull_members(statements, sorted(id_of(ref) for ref in failed if kind_of(ref) == "group"))
-        inside = defaultdict(list)
+        inside: Rows = defaultdict(list)
         for row in members:
             inside[f"group:{row['group']}"] += [row] if row["probability"] > 0 else []
         struck = closure(failed, lambda ref: [row["member"] for row in inside.get(ref, ())])
