@@ -13,7 +13,6 @@ from underlay.inventory.questions.connectivity import SupplyConnectivity
 from underlay.inventory.questions.cut import Cut
 from underlay.inventory.questions.double_failures import WorstPairs
 from underlay.inventory.questions.impact import Impact
-from underlay.inventory.questions.maintenance import Maintenance
 from underlay.inventory.questions.network_compare import Comparison
 from underlay.inventory.questions.plan_fixes import AppliedFixes
 from underlay.inventory.questions.plan_lightpaths import AppliedPlan
@@ -29,6 +28,7 @@ from underlay.inventory.questions.route_reliable import ReliableRoutes
 from underlay.inventory.questions.route_resilient import ResilientRoutes
 from underlay.inventory.questions.route_survivable import SurvivableRoutes
 from underlay.inventory.questions.survivability import Survivability
+from underlay.inventory.windows import Maintenance
 from underlay.loaders.formats.netbox.write_back import WrittenBack
 
 class SharedOptions(TypedDict, total=False):
@@ -117,21 +117,23 @@ class Questions:
         Args:
             references: What fails, as a reference such as group:D9, an id or a node's name.
         """
-    def maintenance(self, file: str | Path, *, timezone: str | None = None, date_order: Literal['dmy', 'mdy', 'ymd'] | None = None, encoding: str | None = None, **options: Unpack[SharedOptions]) -> Answer[Maintenance]:
+    def maintenance(self, file: str | Path, *, timezone: str | None = None, date_order: Literal['dmy', 'mdy', 'ymd'] | None = None, encoding: str | None = None, upcoming: bool = False, **options: Unpack[SharedOptions]) -> Answer[Maintenance]:
         """Show what planned maintenance windows take down.
 
         For each stretch of time in which the same windows are open, it lists the services that are down, those that
         are left without protection, the nodes that are cut off, and the further failures that would do more harm
-        than usual.
+        than usual. Only the latest version of a notice counts, and a cancelled one takes nothing down.
 
         It writes back a run with the number of windows and of services lost.
 
         Args:
-            file: A CSV file or workbook of windows, with the columns reference, start and end.
+            file: A carrier's notice (.ics or .eml), a CSV file or workbook with the columns reference, start and
+                end, or a folder of these.
             timezone: Read times that name no zone in this one, such as Europe/Berlin, and answer in it instead of
                 UTC.
             date_order: Read dates such as 01/02/2027 with day, month and year in this order.
             encoding: Read the file in this encoding, such as cp1250. By default it is told from the content.
+            upcoming: Leave out the windows that are over.
         """
     def network_compare(self, before: str, after: str, **options: Unpack[SharedOptions]) -> Answer[Comparison]:
         """Audit two networks and show what differs.

@@ -37,6 +37,7 @@ class Outage:
     """The load on each lightpath that the switching leaves, or pushes further, over its capacity."""
     nodes_cut_off: frozenset[int]
     """They are up, but have lost their way to the largest remaining piece of a layer."""
+    nodes_down: frozenset[int]
     further: tuple[FurtherFailure, ...] | None
     """The risks that would take more than at other times, the worst first. None if time ran out."""
 
@@ -60,9 +61,11 @@ class Outages:
         self._normal = traffic(model, self._carried(range(len(self._routes)), NOTHING), self.capacity)
         self._cut_off = CutOff(model)
 
-    def of(self, things: Collection[int], budget: Budget) -> Outage:
+    def of(self, things: Collection[int], budget: Budget, stopped: Services = NOTHING) -> Outage:
+        """`stopped` services are down whatever their routes, as when a carrier names one."""
         down = frozenset(self._model.outcome(self._model.struck(things)))
-        left = {service: self._left(service, down) for service in self._on(down)}
+        left = {service: self._left(service, down) for service in self._on(down) - stopped}
+        left |= {service: [] for service in stopped}
         lost = frozenset(service for service, routes in left.items() if not routes)
         degraded = {service: routes for service, routes in left.items() if routes}
         return Outage(
@@ -72,6 +75,7 @@ class Outages:
             in_doubt=frozenset(service for service in self._doubtful - lost if self._in_doubt(service, down)),
             overloaded=self._overloaded(left, down),
             nodes_cut_off=self._cut_off.nodes(down),
+            nodes_down=down.intersection(self._model.things["node"]),
             further=self._further(things, down, lost, degraded, budget),
         )
 

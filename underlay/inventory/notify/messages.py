@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from underlay.inventory.store.findings import News
-from underlay.loaders.wording import counted
+from underlay.inventory.windows import Interval
+from underlay.loaders.wording import counted, listed
 
 Message = dict[str, Any]
 
@@ -28,6 +29,31 @@ def findings_message(network: str, news: Sequence[News]) -> Message:
         facts[f"{kind}_count"] = len(items)
         facts[kind] = [{"id": i.id, "severity": i.severity, "message": i.message} for i in items[:_MOST_RECORDS]]
     return _message(lines, facts)
+
+
+def maintenance_message(
+    network: str, intervals: Sequence[Interval], unknown: Sequence[str], unread: Sequence[str]
+) -> Message:
+    headline = "would take services or sites down" if intervals else "could not be judged"
+    lines = [f"Underlay, network {network}: coming maintenance {headline}", *_first(list(map(_loss, intervals)))]
+    lines += [f"Not in the inventory: {listed(unknown)}"] if unknown else []
+    lines += _first([f"Not read: {problem}" for problem in unread])
+    keys = ("start", "end", "windows", "outage_minutes", "services_down", "nodes_down", "nodes_cut_off")
+    facts = {
+        "event": "maintenance",
+        "network": network,
+        "intervals_count": len(intervals),
+        "intervals": [{key: getattr(interval, key) for key in keys} for interval in intervals[:_MOST_RECORDS]],
+        "unknown_circuits": unknown[:_MOST_RECORDS],
+        "unread": unread[:_MOST_RECORDS],
+    }
+    return _message(lines, facts)
+
+
+def _loss(interval: Interval) -> str:
+    losses = {"down": interval.services_down + interval.nodes_down, "cut off": interval.nodes_cut_off}
+    lost = "; ".join(f"{listed(ids)} {how}" for how, ids in losses.items() if ids)
+    return f"{interval.start} to {interval.end} ({listed(interval.windows, 3)}): {lost}"
 
 
 def trouble_message(network: str, problems: Sequence[str]) -> Message:

@@ -68,6 +68,10 @@ class ScheduledJob(BaseModel):
 
     steps: list[Annotated[Step, PlainValidator(_step)]] = []
 
+    audit: bool = True
+    notices: Path | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+
     report: Path | None = None
     metrics: Path | None = None
     notify: bool | None = None
@@ -118,7 +122,7 @@ class ScheduledJob(BaseModel):
         services = tuple(f"{name}:" for name in formats.SERVICES)
         return [text if text.startswith(services) else str(cls._beside_file(text, info)) for text in sources]
 
-    @field_validator("mapping", "report", "metrics", mode="before")
+    @field_validator("mapping", "notices", "report", "metrics", mode="before")
     @classmethod
     def _beside_file(cls, text: object, info: ValidationInfo) -> Path:
         if not isinstance(text, str) or not text or "\0" in text:
@@ -143,6 +147,8 @@ class ScheduledJob(BaseModel):
     def _can_run(self) -> Self:
         if self.timeout <= self.time_limit:
             raise ValueError(f"timeout ({self.timeout:g} s) must be above time_limit ({self.time_limit:g} s)")
+        if not self.audit and (self.report or self.metrics):
+            raise ValueError("report and metrics come from the audit, which audit = false leaves out")
         try:
             self.webhook()
         except UnderlayError as error:
@@ -198,6 +204,8 @@ def _clashes(jobs: dict[str, ScheduledJob]) -> list[str]:
     clashes = []
     for (name, job), (other_name, other) in combinations(jobs.items(), 2):
         both = f"jobs {name} and {other_name}"
+        if job.network == other.network and len({job.notices, other.notices} - {None}) > 1:
+            clashes.append(f"{both} watch different notices for one network; name a folder that holds both")
         if job.network != other.network:
             shared = job.files_written() & other.files_written()
             clashes += [f"{both} audit different networks and both write {file}" for file in shared]

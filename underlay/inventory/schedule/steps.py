@@ -1,4 +1,4 @@
-"""One run of a job: reload, audit, report, further questions, announce."""
+"""One run of a job: reload, audit, report, further questions, notices, announce."""
 
 import json
 import traceback
@@ -12,6 +12,7 @@ from underlay.inventory.answer import Answer
 from underlay.inventory.connection import connect
 from underlay.inventory.errors import DatabaseUnavailable, UnderlayError
 from underlay.inventory.jobs.load import load
+from underlay.inventory.notify.maintenance import announce_maintenance
 from underlay.inventory.notify.metrics import audit_samples
 from underlay.inventory.notify.notifications import INTERNAL_ERROR, Outcome, announce
 from underlay.inventory.questions import all_questions
@@ -36,13 +37,13 @@ def run_steps(job: ScheduledJob) -> Outcome:
                     with _step(outcome, "The reload failed, so the network is as it was"):
                         _reload(store, job)
                         outcome.reloaded = True
-                with _step(outcome, "The audit failed"):
-                    _audit(snapshots, job, outcome)
+                if job.audit:
+                    with _step(outcome, "The audit failed"):
+                        _audit(snapshots, job, outcome)
                 for number, step in enumerate(job.steps, 1):
                     with _step(outcome, f"Step {number} ({step.question}) failed"):
                         _further(snapshots, job, step)
-                if webhook := job.webhook():
-                    outcome.announced = announce(store, job.network, webhook)
+                _announce(snapshots, job, outcome)
     except UnderlayError as error:
         outcome.fail("The database cannot be used", error)
     return outcome
@@ -52,9 +53,23 @@ def announce_again(job: ScheduledJob) -> Outcome:
     """Only the last step. Another audit would make the new findings look old in the report and the metrics."""
     outcome = Outcome(announced=False)
     with suppress(UnderlayError), connect() as connection:
-        webhook = job.webhook()
-        outcome.announced = webhook is None or announce(Store(connection), job.network, webhook)
+        _announce(Snapshots(lambda: Store(connection)), job, outcome)
     return outcome
+
+
+def _announce(snapshots: Snapshots, job: ScheduledJob, outcome: Outcome) -> None:
+    webhook = job.webhook()
+    outcome.announced = webhook is None or not job.audit or announce(snapshots.store, job.network, webhook)
+    if job.notices:
+        with _step(outcome, "The notices could not be checked"):
+            # The default zone is for the cron expression. A notice's times are never guessed.
+            zone = job.timezone if "timezone" in job.model_fields_set else None
+            asked = {"file": job.notices, "timezone": zone, "date_order": job.date_order, "upcoming": True}
+            coming = all_questions()["maintenance"].ask(snapshots, job.network, asked | {"time_limit": 0}).result
+            lost = f"coming windows take {counted(len(coming.minutes_down), 'service')} down"
+            outcome.summary = "; ".join(filter(None, [outcome.summary, lost]))
+            if webhook:
+                outcome.announced &= announce_maintenance(snapshots.store, job.network, webhook, coming)
 
 
 @contextmanager

@@ -3,8 +3,8 @@ from datetime import datetime, time
 import openpyxl
 import pytest
 
+from underlay.loaders.notices.reading import read_windows
 from underlay.loaders.problems import InputError
-from underlay.loaders.windows import read_windows
 
 BERLIN = {"timezone": "Europe/Berlin"}
 

@@ -1,0 +1,105 @@
+"""From what a maintenance window names to the things and services of the inventory."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from underlay.inventory.errors import UnderlayError
+from underlay.inventory.references import THINGS, OutOfService, UnknownReference
+from underlay.inventory.snapshot import Snapshot
+from underlay.loaders.names import name_key, plain, without_legal_form
+from underlay.loaders.notices.notice import Window
+from underlay.loaders.schema import TABLE_OF_KIND
+from underlay.loaders.tabular.vocabulary import squeezed
+
+_CIRCUITS = ("fiber", "lightpath", "service")
+_SEPARATORS = (r"\|", r"\n", ";", ",", r"\s(?:and|&|\+|/)\s")
+_OTHER_ID = re.compile(
+    r"id|name|partof|cid|(circuit|ckt)(id|ref|reference|no|number)?"
+    r"|(carrier|provider|supplier|vendor)s?(circuit|service)?(cid|id|ref|reference|no|number)|\w+circuit(id)?"
+)
+
+
+@dataclass
+class Named:
+    refs: list[str] = field(default_factory=list)
+    unknown: list[str] = field(default_factory=list)
+
+
+class CircuitIds:
+    def __init__(self, snapshot: Snapshot, notes: list[str]) -> None:
+        self._snapshot, self._notes = snapshot, notes
+
+    def named(self, window: Window) -> Named:
+        """Raises UnderlayError where the operator's own table names something that is not there."""
+        found = Named()
+        self._add(window.reference, window, found)
+        return found
+
+    def _add(self, text: str, window: Window, found: Named) -> None:
+        """A name may hold a comma, so the whole cell is tried before its parts."""
+        try:
+            found.refs += self._refs(text, window)
+        except UnknownReference:
+            separator = next((mark for mark in _SEPARATORS if re.search(mark, text)), None)
+            if parts := [part.strip() for part in re.split(separator, text) if part.strip()] if separator else []:
+                for part in parts:
+                    self._add(part, window, found)
+            elif all(fitting := [self._respelt(word, window) for word in re.split(r"\s+|/", text)]):
+                found.refs += [ref for refs in fitting for ref in refs]
+            elif window.from_carrier and text.partition(":")[0] not in TABLE_OF_KIND:
+                found.unknown.append(text)
+            else:
+                raise
+
+    def _refs(self, text: str, window: Window) -> list[str]:
+        references = self._snapshot.references
+        try:
+            try:
+                return references.resolve_all(text)
+            except OutOfService:
+                raise
+            except UnderlayError:
+                if spelt := self._respelt(text, window):
+                    return spelt
+                return references.resolve_all(text, (*THINGS, "service"))
+        except OutOfService as error:
+            self._notes.append(f"A window changes nothing, because {error}.")
+            return []
+
+    def _respelt(self, text: str, window: Window) -> list[str]:
+        """The circuits with this id, however it is spaced. If several fit and the provider does not decide, all."""
+        fitting = self._spellings.get(_spaced(text)) or self._spellings.get(squeezed(text), {})
+        carrier = _provider_key(window.provider)
+        theirs = [ref for ref, provider in fitting.items() if carrier and provider == carrier]
+        # A circuit that is both a link and a service is down as the link, which takes the service too.
+        refs = [
+            ref for ref in theirs or fitting if ref.replace("service:", "lightpath:", 1) not in fitting.keys() - {ref}
+        ]
+        if len(refs) > 1 or (refs and text not in (refs[0], refs[0].partition(":")[2])):
+            self._notes.append(f"{text!r} is read as {' and '.join(refs)}.")
+        return refs
+
+    @cached_property
+    def _spellings(self) -> dict[str, dict[str, str]]:
+        """By an id in two loose forms, the circuits that have it, each with its provider."""
+        spellings: dict[str, dict[str, str]] = defaultdict(dict)
+        for kind in _CIRCUITS:
+            rows = self._snapshot.rows[TABLE_OF_KIND[kind].name]
+            columns = [column for column in set().union(*rows) if _OTHER_ID.fullmatch(squeezed(column))]
+            for row in rows:
+                for name in (str(row[column]) for column in columns if column in row):
+                    for key in filter(None, (_spaced(name), squeezed(name))):
+                        spellings[key][f"{kind}:{row['id']}"] = _provider_key(str(row.get("provider", "")))
+        return spellings
+
+
+def _spaced(circuit: str) -> str:
+    """Keeps the gaps between numbers, so that `C1-11` finds `C1 11` before `C11-1`."""
+    return " " + name_key(re.sub(r"[^\w]+", " ", circuit).strip())
+
+
+def _provider_key(provider: str) -> str:
+    """The first word, so that `alfa.example` is `Alfa Networks Ltd`."""
+    return next(iter(re.findall(r"\w+", plain(without_legal_form(provider)))), "")

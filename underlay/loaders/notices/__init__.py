@@ -1,0 +1,1 @@
+"""Maintenance windows from tables, and from the notices that carriers send."""
