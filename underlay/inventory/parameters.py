@@ -53,20 +53,21 @@ class Parameter:
     def flag(self) -> str:
         return self.about.flag or ("--no-" if self.default is True else "--") + self.name.replace("_", "-")
 
-    def checked(self, value: Any) -> Any:
-        """The value as the question's function takes it."""
+    def checked(self, value: Any, called: str = "") -> Any:
+        """The value as the question's function takes it. `called` is how the user spells the parameter."""
+        called = called or self.name
         if not self.repeated:
-            return None if value is None and self.optional else self._one(value)
+            return None if value is None and self.optional else self._one(value, called)
         if isinstance(value, str) or not isinstance(value, Iterable):
-            raise BadArgument(f"{self.name} must be a list, not {value!r}")
-        return tuple(map(self._one, value))
+            raise BadArgument(f"{called} must be a list, not {value!r}")
+        return tuple(self._one(each, called) for each in value)
 
-    def _one(self, value: Any) -> Any:
+    def _one(self, value: Any, called: str) -> Any:
         taken = _converted(self.type, value)
         if self.choices and taken is not None:
             taken = taken.lower() if taken.lower() in self.choices else None
         if taken is None or not self._in_range(taken):
-            raise BadArgument(f"{self.name} must be {self._expected()}, not {value!r}")
+            raise BadArgument(f"{called} must be {self._expected()}, not {value!r}")
         return self.about.parse(taken) if self.about.parse else taken
 
     def _in_range(self, value: Any) -> bool:

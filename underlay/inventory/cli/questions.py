@@ -26,6 +26,8 @@ def question_command(question: Question) -> Any:
         # A flag such as --no-write is set to turn its parameter off.
         given |= {one.name: not given[one.name] for one in parameters if one.default is True}
         named = {one.name: one.checked(given.pop(one.name)) for one in for_views}
+        for name, value in given.items():  # first here, so that a refusal names the flag
+            question.accepted[name].checked(value, question.accepted[name].flag)
         answer = question.ask(Snapshots(lambda: call.store, reused=False), call.network, given)
         named |= {**question.checked(given), "answer": answer, "result": answer.result}
         call.answer(answer, lambda _: _by_name(question.show, named))
