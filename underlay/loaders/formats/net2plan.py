@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from underlay.loaders.dataset import Dataset
 from underlay.loaders.doubts import Doubt
@@ -13,15 +13,12 @@ from underlay.loaders.formats.common.fields import Malformed, shown, text
 from underlay.loaders.formats.common.markup import tag
 from underlay.loaders.formats.common.pairing import count_lone, pair_opposites, two_way_route
 from underlay.loaders.formats.common.states import doubt_logical_links
+from underlay.loaders.formats.net2plan_design import ANYCAST, Design, Link
 from underlay.loaders.formats.net2plan_elements import (
-    add_nodes,
-    attribute,
     extras,
     figure,
     gbps,
     id_of,
-    is_anycast,
-    place,
     status,
 )
 from underlay.loaders.formats.net2plan_versions import current_form
@@ -33,16 +30,6 @@ if TYPE_CHECKING:
 
 _OPTICAL = re.compile("wdm|fib(er|re)|optic|physical", re.IGNORECASE)
 _LOGICAL = re.compile(r"\b(ip|mpls|otn|ethernet|sdh|sonet)\b", re.IGNORECASE)
-_ANYCAST = "\0anycast"
-"""Stands for either virtual node. It is no node's id."""
-
-
-class _Link(NamedTuple):
-    id: str
-    a: str
-    z: str
-    element: "_Element"
-    layer: "_Element"
 
 
 def recognises(source: Source) -> bool:
@@ -55,44 +42,20 @@ def read(sources: Sequence[Source], options: ReadOptions) -> Dataset:
     builder = Builder(options)
     for source in sources:
         with builder.reading(source.name, source.stem):
-            _Design(builder, current_form(source.xml)).add()
+            _Layers(builder, current_form(source.xml)).add()
     return builder.dataset()
 
 
-class _Design:
+class _Layers:
+    """Turns a design into two-way links, services and risk groups."""
+
     def __init__(self, builder: Builder, root: "_Element") -> None:
-        self._builder, self._root = builder, root
-        self._nodes = add_nodes(builder, root)
-        for node in filter(is_anycast, root.iterfind("node")):
-            self._nodes[id_of(node)] = _ANYCAST
-            builder.count("virtual anycast nodes, skipped with their links", node.get("name"))
-        self._links = {
-            id_of(link): _Link(id_of(link), *self._ends(link, "originNodeId", "destinationNodeId"), link, layer)
-            for layer in root.iterfind("layer")
-            for link in layer.iterfind("link")
-        }
-        self._resources = {each.get("id") for each in root.iterfind("resource")}
-        self._routes, self._rules = _by_demand(root, "route"), _by_demand(root, "forwardingRule")
-        self._demands = {id_of(demand): demand for demand in root.iterfind("layer/demand")}
-        self._carrier = {
-            attribute(coupling, link): attribute(coupling, demand)
-            for name, link, demand in (
-                ("layerCouplingDemand", "upperLayerLinkId", "lowerLayerDemandId"),
-                ("sameLayerCouplingDemand", "layerLinkId", "layerDemandId"),
-            )
-            for coupling in root.iterfind(name)
-        }
-        """By link, the demand that carries it."""
-        self._on_trees = {
-            link
-            for coupling in root.iterfind("layerCouplingMulticastDemand")
-            for link in coupling.get("upperLayerLinkIds", "").split()
-        }
-        """The links that a multicast demand carries."""
+        self._builder, self._root, self._design = builder, root, Design(builder, root)
+        self._links = self._design.links
         self._references: dict[str, str] = {}
 
     def add(self) -> None:
-        paths = {link: self._paths(demand) for link, demand in self._carrier.items()}
+        paths = {link: self._design.paths(demand) for link, demand in self._design.carrier.items()}
         rides = {link: found[0] for link, found in paths.items() if found}
         for found in paths.values():
             if len(found) > 1:
@@ -104,10 +67,10 @@ class _Design:
             self._add_group(group)
         for _ in self._root.iterfind("layer/multicastDemand"):
             self._builder.count("multicast demands, skipped")
-        if self._resources:
+        if self._design.resources:
             self._builder.account("resource", "skipped", "a resource fails only with its node")
 
-    def _layers(self, rides: dict[str, list[str]]) -> list[tuple[str, list[_Link]]]:
+    def _layers(self, rides: dict[str, list[str]]) -> list[tuple[str, list[Link]]]:
         """The links by the name of their layer, lower layers first."""
         bottom = self._bottom_layer(rides)
         names: dict[_Element, str] = {}
@@ -117,9 +80,11 @@ class _Design:
         layer_of = {}
         for link in self._links.values():
             bundle = any(self._links[hop].layer is link.layer for hop in rides.get(link.id, ()))
-            physical = link.layer is bottom and link.id not in self._carrier and link.id not in self._on_trees
+            physical = (
+                link.layer is bottom and link.id not in self._design.carrier and link.id not in self._design.on_trees
+            )
             layer_of[link.id] = PHYSICAL_LAYER if physical else names[link.layer] + "-bundle" * bundle
-        members: dict[str, list[_Link]] = defaultdict(list)
+        members: dict[str, list[Link]] = defaultdict(list)
         below: dict[str, set[str]] = defaultdict(set)
         for link in self._links.values():
             members[layer_of[link.id]].append(link)
@@ -138,19 +103,19 @@ class _Design:
             for hop in rides[link]
         ]
         carried = {upper for upper, lower in steps if upper is not lower}
-        carried |= {self._links[link].layer for link in self._on_trees & self._links.keys()}
+        carried |= {self._links[link].layer for link in self._design.on_trees & self._links.keys()}
         carrying = {lower for upper, lower in steps if upper is not lower}
         free = [layer for layer in self._root.iterfind("layer[link]") if layer not in carried]
         return max(
             free, key=lambda layer: (layer in carrying, bool(_OPTICAL.search(layer.get("name", "")))), default=None
         )
 
-    def _add_links(self, layer: str, arcs: list[_Link], rides: dict[str, list[str]]) -> None:
+    def _add_links(self, layer: str, arcs: list[Link], rides: dict[str, list[str]]) -> None:
         builder = self._builder
         routes = {arc.id: self._route(rides.get(arc.id, [])) for arc in arcs}
         links = pair_opposites(
             builder,
-            [arc for arc in arcs if _ANYCAST not in (arc.a, arc.z) and not builder.is_loop(arc.a, arc.z)],
+            [arc for arc in arcs if ANYCAST not in (arc.a, arc.z) and not builder.is_loop(arc.a, arc.z)],
             lambda arc: frozenset((arc.id, arc.element.get("bidirectionalPairId"))),
             lambda arc: frozenset(routes[arc.id]) or None,
             lambda arc: arc.element.get("lengthInKm"),
@@ -179,14 +144,14 @@ class _Design:
             doubt_logical_links(builder, name, (self._references[link[0].id] for link in links))
 
     def _add_services(self) -> None:
-        carriers = set(self._carrier.values())
+        carriers = set(self._design.carrier.values())
         for layer in self._root.iterfind("layer"):
             for demand in layer.iterfind("demand"):
                 if id_of(demand) in carriers:
                     continue
-                a, z = self._ends(demand, "ingressNodeId", "egressNodeId")
-                paths = self._paths(id_of(demand))
-                if _ANYCAST in (a, z):
+                a, z = self._design.ends(demand, "ingressNodeId", "egressNodeId")
+                paths = self._design.paths(id_of(demand))
+                if ANYCAST in (a, z):
                     ends = [self._real_ends(path) for path in paths]
                     if not ends or ends[0] is None:
                         self._builder.count("anycast demands that use no link, skipped", demand.get("name"))
@@ -228,80 +193,17 @@ class _Design:
             group.get(f"{kind}s", "").split() + [each.get(f"{kind}Id") or id_of(each) for each in group.iterfind(kind)]
             for kind in ("node", "link")
         )
-        members = [f"node:{node}" for key in nodes if (node := self._node(key, group)) != _ANYCAST]
-        members += self._route(self._known(links, group))
+        members = [f"node:{node}" for key in nodes if (node := self._design.node(key, group)) != ANYCAST]
+        members += self._route(self._design.known(links, group))
         up, down = figure(group, "meanTimeToFailInHours"), figure(group, "meanTimeToRepairInHours")
         probability = down / (up + down) if up and down and min(up, down) > 0 else None
         identifier = f"{self._builder.scope}/srg#{id_of(group)}"
         self._builder.group(identifier, "srlg", members, probability=probability, name=text(group.get("name")))
 
-    def _paths(self, demand: str) -> list[list[str]]:
-        """The path that carries most of a demand, then its declared backups. Sharing the load is not protection."""
-        routes = {id_of(route): route for route in self._routes.get(demand, [])}
-        if not routes:
-            return self._forwarded(demand)
-        backups = {backup for route in routes.values() for backup in route.get("backupRoutes", "").split()}
-        primaries = [route for key, route in routes.items() if key not in backups] or list(routes.values())
-        if len(primaries) > 1:
-            self._builder.count("demands split over several paths, loaded on the busiest")
-        working = max(primaries, key=_carried)
-        if working.get("backupSegmentList", "").strip():
-            self._builder.count("routes with protection segments, loaded without them")
-        chosen = [working, *(routes[key] for key in working.get("backupRoutes", "").split() if key in routes)]
-        paths = [self._known((each.get("currentPath") or each.get("seqLinks", "")).split(), each) for each in chosen]
-        return [path for path in paths if path]
-
-    def _forwarded(self, demand: str) -> list[list[str]]:
-        """Hop-by-hop routing, followed along the largest share at each node."""
-        if demand not in self._demands:
-            raise Malformed(f"a coupling names the demand {shown(demand)}, which is not in the file")
-        onward: dict[str, list[tuple[float, _Link]]] = defaultdict(list)
-        for rule in self._rules.get(demand, []):
-            share = figure(rule, "splittingRatio") or 0
-            for link in self._known([attribute(rule, "linkId")], rule) if share > 0 else ():
-                onward[self._links[link].a].append((share, self._links[link]))
-        if any(len(choices) > 1 for choices in onward.values()):
-            self._builder.count("demands split over several paths, loaded on the busiest")
-        here, goal = self._ends(self._demands[demand], "ingressNodeId", "egressNodeId")
-        path = []
-        while here != goal and here in onward:
-            _, step = max(onward.pop(here), key=lambda choice: choice[0])
-            path.append(step.id)
-            here = step.z
-        return [path] if path and here == goal else []
-
-    def _known(self, hops: list[str], owner: "_Element") -> list[str]:
-        """The links among these ids. A service chain's path also lists the resources that it visits."""
-        for hop in hops:
-            if hop not in self._links and hop not in self._resources:
-                raise Malformed(f"{place(owner)} names the link {shown(hop)}, which is not in the file")
-        return [hop for hop in hops if hop in self._links]
-
     def _route(self, hops: list[str]) -> list[str]:
         return [self._references[hop] for hop in hops if hop in self._references]
-
-    def _ends(self, element: "_Element", start: str, end: str) -> tuple[str, str]:
-        return self._node(attribute(element, start), element), self._node(attribute(element, end), element)
-
-    def _node(self, key: str, owner: "_Element") -> str:
-        if key not in self._nodes:
-            raise Malformed(f"{place(owner)} names the node {shown(key)}, which is not in the file")
-        return self._nodes[key]
 
     def _name(self, a: str, z: str, key: str) -> str:
         """Net2Plan keeps an element's number for good, so that tells parallel ones apart."""
         prefix = f"{self._builder.scope}/"
         return f"{prefix}{a.removeprefix(prefix)}-{z.removeprefix(prefix)}#{key}"
-
-
-def _carried(route: "_Element") -> float:
-    """Each version has another name for it."""
-    names = ("currentCarriedTrafficIfNotFailing", "carriedTrafficIfNotFailing", "carriedTraffic")
-    return next((figure(route, name) or 0 for name in names if name in route.attrib), 0)
-
-
-def _by_demand(root: "_Element", name: str) -> dict[str, list["_Element"]]:
-    found = defaultdict(list)
-    for element in root.iter(name):
-        found[attribute(element, "demandId")].append(element)
-    return found

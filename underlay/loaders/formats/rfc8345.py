@@ -21,9 +21,9 @@ from underlay.loaders.formats.common.fields import (
 )
 from underlay.loaders.formats.common.pairing import count_lone, pair_opposites, two_way_route
 from underlay.loaders.formats.common.walks import walk
-from underlay.loaders.formats.rfc8345_fields import Templates, found, local, without_modules
+from underlay.loaders.formats.rfc8345_document import account_for, networks_of, respell_references, unwrapped
+from underlay.loaders.formats.rfc8345_fields import Templates, found, without_modules
 from underlay.loaders.formats.rfc8345_nodes import Key, Nodes, distinct_ids, supports
-from underlay.loaders.names import name_key
 from underlay.loaders.schema import PHYSICAL_LAYER, ROUTE_SEPARATOR
 from underlay.loaders.source import ReadOptions, Source
 
@@ -50,7 +50,7 @@ Link = tuple[_Arc, ...]
 
 
 def recognises(source: Source) -> bool:
-    return any(inside(network, "network-id") for network in _networks(source.json))
+    return any(inside(network, "network-id") for network in networks_of(source.json))
 
 
 def read(sources: Sequence[Source], options: ReadOptions) -> Dataset:
@@ -61,50 +61,17 @@ def read(sources: Sequence[Source], options: ReadOptions) -> Dataset:
     # One layer's file may refer to another's, so all are read as one.
     for source in sources:
         with builder.reading(source.name, source.stem):
-            templates.add(without_modules(_unwrapped(source.json, "data", "networks")))
-            for network in records(_networks(source.json), "the networks"):
+            templates.add(without_modules(unwrapped(source.json, "data", "networks")))
+            for network in records(networks_of(source.json), "the networks"):
                 name = required(network.get("network-id"), "a network-id")
                 if name in networks:
                     raise Malformed(f"two networks have the id {shown(name)}")
                 networks[name], origins[name] = network, source.name
-                _account(builder, network)
+                account_for(builder, network)
     with builder.reading(sources[0].name, sources[0].stem):
-        _respell_references(builder, networks)
+        respell_references(builder, networks)
         _Topology(builder, networks, origins, templates).add()
     return builder.dataset("holds no RFC 8345 network with nodes")
-
-
-def _networks(document: Any) -> list[Any]:
-    """The networks, from a whole datastore or from a RESTCONF reply for a part of it."""
-    listed = items(_unwrapped(document, "data", "networks", "network"))
-    return [without_modules(each) for each in listed if isinstance(each, dict) and "network-id" in map(local, each)]
-
-
-def _unwrapped(document: Any, *wrappers: str) -> Any:
-    for wrapper in wrappers:
-        if isinstance(document, dict):
-            document = next((value for key, value in document.items() if local(key) == wrapper), document)
-    return document
-
-
-def _respell_references(builder: Builder, networks: Mapping[str, Record]) -> None:
-    """`OPTICAL` for `optical` would be taken for a network that is not in the load, with sites of its own."""
-    spellings = {name_key(name): name for name in networks}
-    for kind in ("network", "node", "link"):
-        for entry in found(list(networks.values()), f"supporting-{kind}"):
-            given = text(inside(entry, "network-ref"))
-            if given and given not in networks and name_key(given) in spellings:
-                entry["network-ref"] = spellings[name_key(given)]
-                builder.count("references to a network in another spelling, taken for it", given)
-
-
-def _account(builder: Builder, network: Record) -> None:
-    present = fields.field_names(network)
-    for name, instead in fields.PASSED_OVER.items():
-        if name in present:
-            builder.account(name, "skipped", instead)
-    if "future-SRLGs" in present:
-        builder.account("future-SRLGs", "used", "as SRLGs that hold already")
 
 
 class _Topology:
