@@ -16,11 +16,9 @@ from scipy.spatial import KDTree
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.geography.globe import WGS84, Floats, Indices, housing
-from underlay.analytics.geography.nearness import joined, nearness
+from underlay.analytics.geography.nearness import LARGEST_DISTANCE_M, joined, nearness
 from underlay.analytics.geography.tracks import Tracks, drawn_straight, lines_of, tracks_of
 from underlay.analytics.network import Fiber, Network
-
-LARGEST_DISTANCE_M = 10_000
 
 Kind = Literal["duct", "crossing"]
 Company = frozenset[int]
@@ -74,7 +72,7 @@ def find_ducts(
     if len(fibers) < 2:
         return Ducts((), straight, undrawn, True)
     tracks = tracks_of(lines[~ruled])
-    near = nearness(tracks, distance_m, length_m, budget)
+    near = nearness(tracks, distance_m, crossings=crossings, budget=budget)
     runs = _long_runs(near.stretches, distance_m, length_m, len(fibers))
     ducts = _ducts(runs, length_m)
     places = list(_places("duct", ducts, fibers, tracks))
@@ -149,23 +147,23 @@ def _companies(
 
 def _lone_crossings(crossings: Floats, runs: Floats, tracks: Tracks, ends: Indices, distance: float) -> Floats:
     """Rows of fiber, other fiber and place, less pairs that share a duct and those that only meet at their site."""
+    pairs = tracks.line[crossings[:, :2].astype(np.intp)] @ (len(ends), 1)
+    crossings = crossings[~np.isin(pairs, _pair_codes(runs[:, 0], runs[:, 1], len(ends)))]
     steps = crossings[:, :2].astype(np.intp)
-    one, other = tracks.fiber[steps].T
+    one, other = tracks.line[steps].T
     at_site = (ends[one][:, :, None] == ends[other][:, None, :]).any(axis=(1, 2))
     lon, lat = tracks.position(crossings[:, 2])
     for part in tracks.part[steps].T:
         tips = np.searchsorted(tracks.part, part), np.searchsorted(tracks.part, part, "right") - 1
         at_site &= np.minimum(*(WGS84.inv(lon, lat, tracks.lon[tip], tracks.lat[tip])[2] for tip in tips)) <= distance
-    in_duct = np.isin(_pair_codes(one, other, len(ends)), _pair_codes(runs[:, 0], runs[:, 1], len(ends)))
-    return np.compress(~at_site & ~in_duct, np.column_stack([one, other, crossings[:, 2]]), axis=0)
+    return np.compress(~at_site, np.column_stack([one, other, crossings[:, 2]]), axis=0)
 
 
 def _clustered(spots: Floats, tracks: Tracks, distance: float) -> Iterable[tuple[Company, _Stretch]]:
     """Crossings within the distance of each other are one, as where a fiber crosses all that are in a duct."""
     if not len(spots):
         return ()
-    lon, lat = np.radians(tracks.position(spots[:, 2]))
-    space = WGS84.a * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    space = tracks.point(spots[:, 2])
     # A fine grid first, or many crossings at one spot would make very many pairs.
     cells, cell = np.unique(np.round(space * 8 / distance), axis=0, return_inverse=True)
     close = KDTree(cells).query_pairs(8, output_type="ndarray")

@@ -27,6 +27,19 @@ def metres_per_degree(lat: Floats) -> tuple[Floats, Floats]:
     return np.maximum(across * np.cos(phi), 1e-9), across * (1 - WGS84.es) / squash
 
 
+def in_space(lon: Floats, lat: Floats) -> Floats:
+    """Rows of x, y and z, in metres from the earth's centre. Up to 100 km, a chord is the distance to within 1 m."""
+    lam, phi = np.radians(lon), np.radians(lat)
+    sine = np.sin(phi)
+    radius = WGS84.a / np.sqrt(1 - WGS84.es * sine**2)
+    across = radius * np.cos(phi)
+    return np.stack([across * np.cos(lam), across * np.sin(lam), radius * (1 - WGS84.es) * sine], axis=-1)
+
+
+def norm(vectors: Floats) -> Floats:
+    return np.asarray(np.sqrt(np.einsum("...i,...i", vectors, vectors)))
+
+
 def short_way(degrees: Floats) -> Floats:
     return degrees - 360 * np.round(degrees / 360)
 

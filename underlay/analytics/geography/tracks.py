@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -14,6 +15,7 @@ from underlay.analytics.geography.globe import (
     Floats,
     Indices,
     Shapes,
+    in_space,
     metres_per_degree,
     short_way,
     unwrapped,
@@ -27,17 +29,46 @@ _RULER_DEGREES = 2e-5
 
 @dataclass(frozen=True)
 class Tracks:
-    """By point, fiber after fiber and part after part."""
+    """By point, line after line and part after part. A site is a line of no length."""
 
     lon: Floats
     lat: Floats
-    fiber: Indices
+    line: Indices
     part: Indices
     along: Floats
-    """Metres from the very first point, so it never falls. The gap between two parts counts too."""
+    """Metres from the very first point, so it never falls. The jump between two parts counts too."""
 
     def position(self, along: Floats) -> tuple[Floats, Floats]:
         return short_way(np.interp(along, self.along, self.lon)), np.interp(along, self.along, self.lat)
+
+    @cached_property
+    def space(self) -> Floats:
+        return in_space(self.lon, self.lat)
+
+    def point(self, along: Floats) -> Floats:
+        """In space."""
+        return in_space(*self.position(along))
+
+    @cached_property
+    def spans(self) -> Floats:
+        """Where each line starts and ends."""
+        return np.asarray(self.along[_bounds(self.line)])
+
+    @cached_property
+    def parts(self) -> Indices:
+        """Each part's first and last point."""
+        return _bounds(self.part)
+
+    def drawn(self, start: float, end: float) -> tuple[tuple[float, float], ...]:
+        """The longitudes and latitudes from one place to another."""
+        between = self.along[np.searchsorted(self.along, start, "right") : np.searchsorted(self.along, end)]
+        lon, lat = np.round(self.position(np.unique([start, *between, end])), 6).tolist()
+        return tuple(zip(lon, lat, strict=True))
+
+
+def _bounds(numbers: Indices) -> Indices:
+    first = np.flatnonzero(np.diff(numbers, prepend=-1))
+    return np.column_stack([first, np.append(first[1:], len(numbers)) - 1])
 
 
 def lines_of(fibers: Sequence[Fiber]) -> Shapes:
@@ -49,9 +80,17 @@ def lines_of(fibers: Sequence[Fiber]) -> Shapes:
     for fiber, is_sound in zip(fibers, sound, strict=True):
         if fiber.geometry and not is_sound:
             raise QuestionError(f"the geometry of fiber:{fiber.id} is not a line in WKT; load it again")
-    merged = shapely.line_merge(lines[in_parts])
-    lines[in_parts] = np.where(shapely.is_empty(merged), lines[in_parts], merged)
+    lines[in_parts] = merged(lines[in_parts])
     return np.asarray(lines)
+
+
+def merged(lines: Shapes) -> Shapes:
+    joined = shapely.line_merge(lines)
+    return np.where(shapely.is_empty(joined), lines, joined)
+
+
+def sites_as_lines(lon_lat: Sequence[Sequence[float]]) -> Shapes:
+    return np.asarray(shapely.linestrings(np.repeat(np.reshape(lon_lat, (-1, 1, 2)), 2, axis=1)))
 
 
 def points_of(lines: Shapes) -> tuple[Floats, Floats, Indices, Indices]:
@@ -103,4 +142,7 @@ def tracks_of(lines: Shapes) -> Tracks:
     lon, lat, part = lon[point] + share * east[point], lat[point] + share * north[point], part[point]
     across, up = metres_per_degree((lat[1:] + lat[:-1]) / 2)
     steps = np.hypot(short_way(np.diff(lon)) * across, np.diff(lat) * up)
+    # The flat measure does not hold for the jump to another part, which must be no shorter than it is.
+    jumps = np.flatnonzero(np.diff(part))
+    steps[jumps] = 1 + WGS84.inv(lon[jumps], lat[jumps], lon[jumps + 1], lat[jumps + 1])[2]
     return Tracks(lon, lat, line_of_part[part], part, np.concatenate([[0.0], np.cumsum(steps)]))
