@@ -4,7 +4,8 @@
 since their targets are of several kinds. Routes run from `a` to `z`.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 PHYSICAL_LAYER = "fiber"
@@ -34,6 +35,7 @@ class Fiber(NamedTuple):
     geometry: str | None = None
     part_of: str | None = None
     """The drawn line that it is a piece of."""
+    name: str | None = None
 
 
 class Lightpath(NamedTuple):
@@ -134,6 +136,42 @@ class LostRoute(NamedTuple):
     cause: str
 
 
+class SharedGround(NamedTuple):
+    """Fibers and sites that all come within the distance of each other, at one spot or at several."""
+
+    kind: str
+    """`stretch`, `crossing` where the fibers part again at once, or `site`."""
+    members: Sequence[str]
+    """References."""
+    length_m: float
+    lat: float
+    lon: float
+    """Of the longest spot."""
+    spots: Sequence[Sequence[float]] = ()
+    """The longest few: latitude and longitude of the start and of the end, and the length."""
+    shares: Sequence[float] = ()
+    """For each member, the part of its length that lies here; none where the ground has no probability."""
+    recorded_as: str | None = None
+    """The id of a duct on record that has all these members."""
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What the geometry shows."""
+
+    places: Mapping[str, SharedGround] = field(default_factory=dict)
+    """By the id of the risk group that stands for it."""
+    surveyed: frozenset[str] = frozenset()
+    """The ids of the fibers whose route is known from end to end."""
+    distance_m: float = 0.0
+    key: str = ""
+    """Differs whenever the geometry or the distance does."""
+
+    def adds(self, group: str) -> bool:
+        """Whether the risk group comes from the geometry, and so is not stored."""
+        return group in self.places and self.places[group].recorded_as != group
+
+
 @dataclass(frozen=True)
 class Network:
     """Only what is in service."""
@@ -151,6 +189,7 @@ class Network:
     doubts: tuple[Doubt, ...] = ()
     out_of_service: tuple[OutOfService, ...] = ()
     lost_routes: tuple[LostRoute, ...] = ()
+    survey: Survey = field(default_factory=Survey, hash=False)
 
 
 def buses_of(network: Network) -> set[str]:

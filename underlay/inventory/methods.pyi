@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal, TypedDict, Unpack
 
 from underlay.inventory.snapshot import Snapshots
+from underlay.analytics.geography.compare import Comparison
 from underlay.inventory.answer import Answer
 from underlay.inventory.audit.fixes import FixPlan
 from underlay.inventory.audit.run import Audit
@@ -292,6 +293,21 @@ class Questions:
             epsilon: Stop sampling once the relative error is this small.
             confidence: An estimate's interval holds the true value with this probability.
             save_as: Store the routes as those of this service.
+        """
+    def route_compare(self, first: str | Path, second: str | Path, *, distance: float | None = None, report: str | Path | None = None, **options: Unpack[SharedOptions]) -> Answer[Comparison]:
+        """Find where two routes touch, from two map files such as carriers' KMZ.
+
+        All the lines in a file are one route. The answer is diverse, not diverse or not known. It gives the closest
+        approach, each shared stretch and crossing with its place and length, and the parts that are too roughly
+        drawn to judge. The routes' approach to an end that they share does not count.
+
+        It needs no database, and stores nothing.
+
+        Args:
+            first: A map of one route: KMZ, KML, GeoJSON, Shapefile or another map format.
+            second: A map of the other route.
+            distance: The routes touch where they are at most this far apart: 25, or UNDERLAY_DISTANCE_M.
+            report: Also write an HTML page with a map, to send to the carrier.
         """
     def route_disjoint(self, a: str, z: str, *, save_as: str | None = None, **options: Unpack[SharedOptions]) -> Answer[DisjointRoutes]:
         """Find two SRLG-disjoint routes between two nodes.

@@ -25,6 +25,11 @@ def cut_rate() -> CutRate:
     )
 
 
+def distance_m() -> float:
+    """How near things must come on the map to share a risk. With 0 an inventory's geometry does not count."""
+    return _number("UNDERLAY_DISTANCE_M", 25, least=0)
+
+
 def kept_runs() -> int:
     """How many runs of each command a network remembers."""
     return int(_number("UNDERLAY_KEEP_RUNS", 100, least=1))

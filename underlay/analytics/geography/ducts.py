@@ -17,7 +17,7 @@ from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.geography.globe import WGS84, Floats, Indices, housing
 from underlay.analytics.geography.nearness import LARGEST_DISTANCE_M, joined, nearness
-from underlay.analytics.geography.tracks import Tracks, drawn_straight, lines_of, tracks_of
+from underlay.analytics.geography.tracks import Tracks, tracks_of, usable_lines
 from underlay.analytics.network import Fiber, Network
 
 Kind = Literal["duct", "crossing"]
@@ -63,15 +63,13 @@ def find_ducts(
         raise QuestionError(
             f"the distance must be above 0 and at most {LARGEST_DISTANCE_M:,} m, and the length above 0"
         )
-    drawn = [fiber for fiber in network.fibers if fiber.geometry]
-    lines = lines_of(drawn)
-    ruled = drawn_straight(lines)
-    fibers = [fiber for fiber, skip in zip(drawn, ruled, strict=True) if not skip]
-    straight = tuple(fiber.id for fiber, skip in zip(drawn, ruled, strict=True) if skip)
+    fibers, lines = usable_lines(network.fibers)
+    usable = {fiber.id for fiber in fibers}
+    straight = tuple(fiber.id for fiber in network.fibers if fiber.geometry and fiber.id not in usable)
     undrawn = tuple(fiber.id for fiber in network.fibers if not fiber.geometry)
     if len(fibers) < 2:
         return Ducts((), straight, undrawn, True)
-    tracks = tracks_of(lines[~ruled])
+    tracks = tracks_of(lines)
     near = nearness(tracks, distance_m, crossings=crossings, budget=budget)
     runs = _long_runs(near.stretches, distance_m, length_m, len(fibers))
     ducts = _ducts(runs, length_m)

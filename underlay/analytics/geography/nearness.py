@@ -116,7 +116,10 @@ class _Pieces:
                 halves = (2 * one[:, None] + (0, 0, 1, 1)).ravel(), (2 * other[:, None] + (0, 1, 0, 1)).ravel()
                 yield from self.compare(*halves, level + 1)
             else:
-                (there, crossings), (back, _) = self._clip(start[one], start[other]), self._clip(start[other], start[one])
+                (there, crossings), (back, _) = (
+                    self._clip(start[one], start[other]),
+                    self._clip(start[other], start[one]),
+                )
                 yield np.concatenate([there, back]), crossings
 
     def _clip(self, own: Indices, other: Indices) -> tuple[Floats, Floats]:

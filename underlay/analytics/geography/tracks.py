@@ -123,6 +123,18 @@ def drawn_straight(lines: Shapes) -> NDArray[np.bool_]:
     return np.asarray(np.bincount(line_of_part, ~straight, len(lines)) == 0)
 
 
+def usable_lines(fibers: Sequence[Fiber]) -> tuple[list[Fiber], Shapes]:
+    """The fibers whose geometry says something of the ground, and their lines. That is every short piece of a line
+    that a load has cut, since a load stores no geometry for the pieces of a straight one.
+    """
+    drawn = [fiber for fiber in fibers if fiber.geometry]
+    lines = lines_of(drawn)
+    usable = ~drawn_straight(lines)
+    for at in np.flatnonzero(~usable):
+        usable[at] = bool(drawn[at].part_of) and WGS84.geometry_length(lines[at]) <= LONGEST_STRAIGHT_M
+    return [fiber for fiber, counts in zip(drawn, usable, strict=True) if counts], lines[usable]
+
+
 def _on_great_circle(lon: Floats, lat: Floats, heading: float) -> bool:
     for sample in (slice(len(lon) // 2, len(lon) // 2 + 1), slice(None)):  # one point settles it for nearly all
         size = len(lon[sample])

@@ -1,0 +1,89 @@
+"""What a network's geometry shows, kept on disk for as long as the geometry stays the same."""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from underlay.analytics.geography.survey import with_shared_ground
+from underlay.analytics.network import Network, SharedGround, Survey
+from underlay.inventory import settings
+from underlay.inventory.server.settings import home_folder
+
+if TYPE_CHECKING:
+    from underlay.analytics.geography.layout import Routes
+
+_KEPT_FILES = 32
+_FEWEST_FIBERS = 20
+"""Fewer are compared again in less time than it takes to keep files for them."""
+
+
+def surveyed(network: Network) -> Network:
+    """The network with the risks that its geometry shows."""
+    if not any(fiber.geometry for fiber in network.fibers) or not (distance := settings.distance_m()):
+        return network
+
+    def find() -> Any:
+        from underlay.analytics.geography.layout import Layout
+        from underlay.analytics.geography.shared_ground import shared_ground
+
+        layout = Layout(network, distance)
+        return (shared_ground(layout), layout.surveyed) if layout.fibers else ((), ())
+
+    key = _key(network, distance)
+    found, fibers = _kept(network, key, find)
+    return with_shared_ground(network, map(SharedGround._make, found), Survey({}, frozenset(fibers), distance, key))
+
+
+def separations(network: Network, asked: Sequence["Routes"]) -> list[float | None]:
+    """How close each two routes come, in metres; None where one of them has no surveyed line."""
+
+    def find() -> list[float | None]:
+        from underlay.analytics.geography.layout import Layout
+
+        used = {ref for one, other, _ in asked for ref in (*one, *other)}
+        part = replace(network, fibers=tuple(fiber for fiber in network.fibers if f"fiber:{fiber.id}" in used))
+        layout = Layout(part, network.survey.distance_m)
+        return layout.separations(asked) if layout.fibers else [None] * len(asked)
+
+    key = hashlib.sha256(json.dumps([network.survey.key, asked]).encode()).hexdigest()
+    return list(_kept(network, key, find)) if asked else []
+
+
+def _key(network: Network, distance: float) -> str:
+    """Of all that the result follows from, which includes the code that finds it."""
+    from underlay.analytics import geography
+
+    places = [(node.id, node.lat, node.lon, node.site) for node in network.nodes]
+    digest = hashlib.sha256(json.dumps([distance, places]).encode())
+    for fiber in network.fibers:
+        digest.update(f"{(fiber.id, fiber.a, fiber.z, fiber.length_km, fiber.part_of)}{fiber.geometry}".encode())
+    for module in sorted(Path(geography.__file__).parent.glob("*.py")):
+        digest.update(module.read_bytes())
+    return digest.hexdigest()
+
+
+def _kept(network: Network, key: str, find: Callable[[], Any]) -> Any:
+    """A folder that cannot be read or written only costs time."""
+    if len(network.fibers) < _FEWEST_FIBERS:
+        return find()
+    path = home_folder() / "geometry" / f"{key}.json"
+    with suppress(OSError, ValueError):
+        found = json.loads(path.read_bytes())
+        with suppress(OSError):
+            path.touch()
+        return found
+    found = find()
+    with suppress(OSError):
+        path.parent.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        path.parent.mkdir(mode=0o700, exist_ok=True)
+        draft = path.with_suffix(f".{os.getpid()}")
+        draft.write_text(json.dumps(found, separators=(",", ":")))
+        draft.replace(path)
+        for old in sorted(path.parent.iterdir(), key=lambda each: -each.stat().st_mtime)[_KEPT_FILES:]:
+            old.unlink()
+    return found
