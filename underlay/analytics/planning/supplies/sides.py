@@ -1,4 +1,4 @@
-"""How an assignment holds each network together, and what its small cuts constraint of a better one."""
+"""How an assignment holds each network together, and what its small cuts require of a better one."""
 
 import itertools
 import math

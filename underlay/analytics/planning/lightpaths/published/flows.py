@@ -85,7 +85,7 @@ class Flows:
                 self.require(leaving == (sent if place == source else -sent if place == sink else 0))
         if (most_km := setting.limits.max_length_km) is not None:
             metres = sum(math.ceil(setting.lengths[hop] * METRES - 1e-6) * sum(both) for hop, both in arcs.items())
-            self.require(metres <= math.expected(most_km * METRES + 1e-6))
+            self.require(metres <= math.floor(most_km * METRES + 1e-6))
 
     def _limit_load(self) -> None:
         setting, most = self.setting, self.setting.limits.max_per_fiber
