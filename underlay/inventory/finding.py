@@ -19,11 +19,16 @@ class Finding:
     services: int = 0
     """How many are at stake, and below, their bandwidth."""
     bandwidth_gbps: float = 0.0
+    probability: float | None = None
+    """Of the cause, where it has one above 0."""
     status: Literal["new", "open"] = "new"
     """New also when it is back, or has grown to take in something more."""
     accepted: bool = False
 
 
 def ranked(findings: Iterable[Finding]) -> list[Finding]:
-    """The worst first: by severity, then by what is lost."""
-    return sorted(findings, key=lambda f: (-f.severity.rank, -f.services, -f.bandwidth_gbps, -len(f.about), f.id))
+    """The worst first: by severity, then by what is lost, then by how likely that is."""
+    return sorted(
+        findings,
+        key=lambda f: (-f.severity.rank, -f.services, -f.bandwidth_gbps, -len(f.about), -(f.probability or 0), f.id),
+    )

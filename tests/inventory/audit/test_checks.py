@@ -7,6 +7,7 @@ from tests.random_networks import random_network
 from tests.small_networks import ONE_DUCT, THREE_WAYS, with_rows
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.cuts.minimum import minimum_cut
+from underlay.analytics.failure.events import exclusive
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.network import (
@@ -157,3 +158,30 @@ def test_a_service_that_only_a_whole_cascade_takes_is_not_called_diverse():
     )
     for kind, verdict in (("supply", False), ("node", True), ("group", False)):
         assert Checking(Exposure(FailureModel(network, [kind]))).diversity["S1"].diverse is verdict
+
+
+SCENARIOS = with_rows(
+    ONE_DUCT,
+    risk_groups=[RiskGroup("E1", "quake", 0.2), RiskGroup("E2", "quake", 0.3), RiskGroup("E3", "quake", 0.4)],
+    risk_members=[
+        *(RiskMember(group, fiber, 0.5) for group in ("E1", "E2") for fiber in ("fiber:NZ", "fiber:SZ")),
+        RiskMember("E3", "fiber:NZ"),
+    ],
+)
+
+
+def test_findings_of_equal_loss_are_ranked_by_probability():
+    found = [(one.id, one.probability) for one in audited(SCENARIOS)[0].findings if one.kind == "shared-risk"]
+    assert found == [("shared-risk:group:E2", 0.3), ("shared-risk:group:E1", 0.2), ("shared-risk:group:D4", 0.01)]
+
+
+def test_exclusive_events_change_the_probabilities_and_no_verdict():
+    network = with_rows(SCENARIOS, services=[Service("S2", "A", "N", (("fiber:AN",), ("fiber:AN",)))])
+    model = FailureModel(network)
+    found = audit_network(Checking(Exposure(model), exclusive(model)), UNLIMITED.within(20))
+    service, down = found.services["S1"], {"group:E2": 0.3 / 4, "group:E1": 0.2 / 4, "group:D4": 0.01}
+    assert service.exact and service.unavailability == pytest.approx(sum(down.values()))
+    assert service.unavailability_risks == pytest.approx({risk: p / sum(down.values()) for risk, p in down.items()})
+    assert service.unavailability_if_independent == pytest.approx((0.01 + 0.25 + 0.4) * (0.01 + 0.25))
+    assert found.layers["fiber"].failure_probability == 0
+    assert "fiber:AN" in found.services["S2"].fatal_risks

@@ -13,7 +13,7 @@ from underlay.analytics.availability.evaluate import bounded, refined
 from underlay.analytics.availability.ordering import Ints, filled
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.failure.assumptions import MINUTES_A_YEAR
-from underlay.analytics.failure.events import independent
+from underlay.analytics.failure.events import Events, independent
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.kernels import keeps_ctrl_c
 from underlay.analytics.network import Service
@@ -53,9 +53,9 @@ class Availability:
 class AvailabilityEvaluator:
     """Keeps the formula of every link that it has met, so make one for a model and keep it."""
 
-    def __init__(self, model: FailureModel, budget: Budget = UNLIMITED) -> None:
+    def __init__(self, model: FailureModel, budget: Budget = UNLIMITED, events: Events | None = None) -> None:
         self.model = model
-        self._causes = Causes(model, independent(model), budget=budget.share(0.25))
+        self._causes = Causes(model, events or independent(model), budget=budget.share(0.25))
 
     def service(self, service: Service, budget: Budget = UNLIMITED) -> Availability | None:
         """None for a service with no route. Past the time limit, a hard service gets bounds at an easy one's cost."""
@@ -68,7 +68,7 @@ class AvailabilityEvaluator:
         if not found.exact:
             found = refined(self._causes, routes, found, bdd, budget.for_chunk(service.id).within(SAMPLING_SECONDS))
         risks, shares = _contributions(
-            bdd.events, bdd.first, bdd.children, bdd.reach, events.array, events.first_chance
+            bdd.events, bdd.first, bdd.children, bdd.reach, events.array, events.first_chance, events.exclusive
         )
         contributors = tuple(map(Contribution, [model.refs[risk] for risk in risks.tolist()], shares.tolist()))
         claim = found.value if len(routes) == 1 else _route_product(bdd.reach, bdd.leaves, len(routes))
@@ -93,7 +93,7 @@ def _evaluate_chunk(
 @keeps_ctrl_c
 @njit(cache=True)
 def _contributions(
-    events: Ints, first: Ints, children: Ints, reach: Floats, probability: Floats, first_chance: int
+    events: Ints, first: Ints, children: Ints, reach: Floats, probability: Floats, first_chance: int, exclusive: bool
 ) -> tuple[Ints, Floats]:
     """The risks of the largest Fussell-Vesely importance, from one pass up the BDD."""
     fails = np.zeros(len(reach))
@@ -101,10 +101,12 @@ def _contributions(
     risks, shares, count = filled(CONTRIBUTORS + 1, 0), np.zeros(CONTRIBUTORS + 1), 0
     for level in range(len(events) - 1, -1, -1):
         chance, saved = probability[events[level]], 0.0
+        # An exclusive risk that does not occur takes nothing from the others' chances.
+        displaces = 0.0 if exclusive and events[level] < first_chance else chance
         for node in range(first[level], first[level + 1]):
             without, with_it = fails[children[node, 0]], fails[children[node, 1]]
-            fails[node] = (1 - chance) * without + chance * with_it
-            saved += reach[node] * chance * (with_it - without)
+            fails[node] = (1 - displaces) * without + chance * with_it
+            saved += reach[node] * (chance * with_it - displaces * without)
         if events[level] < first_chance and saved > 1e-12 * reach[ALL_DOWN] > 0:
             share, place = min(1.0, saved / reach[ALL_DOWN]), count
             while place > 0 and shares[place - 1] < share:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from underlay.analytics.failure.diversity import Diversity
+from underlay.analytics.failure.events import Events, independent
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.network import Service, id_of
 from underlay.analytics.verdicts.evidence import Records
@@ -24,9 +25,11 @@ def service_refs(services: Iterable[Service]) -> list[str]:
 
 
 class Checking:
-    def __init__(self, exposure: Exposure) -> None:
+    def __init__(self, exposure: Exposure, events: Events | None = None) -> None:
+        """The `events` bear only on probabilities. Verdicts are about every single risk, however unlikely."""
         self.exposure = exposure
         self.model = exposure.model
+        self.events = events or independent(self.model)
         self.services = self.model.network.services
         self.verdicts = Verdicts(exposure)
 
@@ -122,6 +125,7 @@ class Checking:
     ) -> Finding:
         """A finding is identified by its kind with its `cause`, or with `key` where no one thing causes it."""
         caused_by = () if cause is None else (cause if isinstance(cause, str) else self.model.refs[cause],)
+        risk = self.model.index.get(caused_by[0]) if caused_by else None
         return Finding(
             id=":".join([kind, *caused_by, *([] if key is None else [key])]),
             kind=kind,
@@ -131,4 +135,5 @@ class Checking:
             caused_by=caused_by,
             services=len(at_stake),
             bandwidth_gbps=sum((service.bandwidth_gbps or 0.0 for service in at_stake), 0.0),
+            probability=None if risk is None else self.events.probability[risk] or None,
         )

@@ -8,6 +8,7 @@ from underlay.analytics.budget import Budget
 from underlay.analytics.cuts.minimum import minimum_cut
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.failure.sweep import LayerSweep, sweep_layer
+from underlay.analytics.layer_reliability.exclusive import exclusive_reliability
 from underlay.analytics.layer_reliability.probability import layer_reliability
 from underlay.inventory.audit.checking import Checking
 from underlay.inventory.finding import Finding
@@ -39,13 +40,14 @@ class LayerAudit:
     failure_probability_exact: bool
 
 
-def audit_layer(model: FailureModel, swept: LayerSweep, budget: Budget) -> LayerAudit:
+def audit_layer(model: FailureModel, swept: LayerSweep, budget: Budget, *, exclusive: bool = False) -> LayerAudit:
     layer = swept.layer
     unknown = model.unknown_links.intersection(layer.ends)
     surely = sweep_layer(model, layer.without(unknown), budget) if unknown else swept
     least = surely.surviving_pairs_at_least / swept.pairs if swept.pairs else 1.0
     cut_size, cut_count, cut_at_least, cut_exact = _smallest_cut(model, swept, surely, budget)
-    reliability = layer_reliability(model, layer, budget.share(0.1).within(_SECONDS_A_FIGURE))
+    method = exclusive_reliability if exclusive else layer_reliability
+    reliability = method(model, layer, budget.share(0.1).within(_SECONDS_A_FIGURE))
     return LayerAudit(
         nodes=len(layer.nodes),
         links=len(layer.ends),

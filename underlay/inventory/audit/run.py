@@ -49,7 +49,8 @@ def audit_network(checking: Checking, budget: Budget, layer: str | None = None) 
     progress(1, 4)
     service_audits = services.audit_services(checking, budget)
     progress(2, 4)
-    layer_audits = {swept.layer.name: layers.audit_layer(model, swept, budget) for swept in sweeps}
+    exclusive = checking.events.exclusive
+    layer_audits = {one.layer.name: layers.audit_layer(model, one, budget, exclusive=exclusive) for one in sweeps}
     progress(3, 4)
     carried = loads(checking.exposure, checking.services, capacities(model))
     findings = all_findings(checking, sweeps, service_audits, carried)

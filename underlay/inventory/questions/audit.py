@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -13,7 +14,7 @@ from underlay.inventory.audit.wording import end_risks_words, layer_figures, men
 from underlay.inventory.declaration import question
 from underlay.inventory.output import say, table, verbatim
 from underlay.inventory.parameters import About
-from underlay.inventory.questions.common.parameters import Everything
+from underlay.inventory.questions.common.parameters import Events, Everything
 from underlay.inventory.severity import Severity
 from underlay.loaders.wording import counted, listed
 
@@ -62,6 +63,7 @@ def _fails(
 def audit(
     job: Job,
     *,
+    events: Events = "independent",
     report: Annotated[Path | None, About("Also write an HTML report with a map.", "FILE", output=True)] = None,
     metrics: Annotated[Path | None, About("Also write metrics for Prometheus.", "FILE", output=True)] = None,
     notify: Annotated[
@@ -72,14 +74,17 @@ def audit(
 
     The audit tries the failure of each fiber, node, SRLG, power supply and power line. It reports the services whose
     routes all fail together and the layers that split, works out each service's downtime, and proposes diverse routes.
+    --events changes only the probabilities: the verdicts always rest on every risk.
     """
     from underlay.inventory.notify.notifications import published_audit
 
-    return published_audit(lambda: job.store, lambda: run_audit(job, report), job.options, metrics, notify)
+    run = partial(run_audit, job, report, exclusive=events == "exclusive")
+    return published_audit(lambda: job.store, run, job.options, metrics, notify)
 
 
-def run_audit(job: Job, report: Path | None = None, *, about: str = "") -> Answer[Audit]:
+def run_audit(job: Job, report: Path | None = None, *, about: str = "", exclusive: bool = False) -> Answer[Audit]:
     """`about` is a word in the report on where the data comes from."""
+    from underlay.analytics.failure import events
     from underlay.analytics.failure.model import RISK_KINDS
     from underlay.inventory.audit.checking import Checking
     from underlay.inventory.audit.figures import element_figures, run_summary
@@ -89,11 +94,13 @@ def run_audit(job: Job, report: Path | None = None, *, about: str = "") -> Answe
 
     if report is not None:
         require_writable(report)
-    checking = Checking(job.exposure)
+    checking = Checking(job.exposure, events.exclusive(job.model) if exclusive else None)
+    if exclusive:
+        job.notes.append("In the probabilities only risk groups count, and at most one of them occurs at a time.")
     found = audit_network(checking, job.budget, job.options.layer)
     standing = job.store.database.read(job.options.network, standing_findings)
     # An audit that looked at less than everything cannot tell that a finding is gone, and its figures would flatter.
-    whole = job.model.kinds == set(RISK_KINDS) and job.options.layer is None and job.options.cascade
+    whole = job.model.kinds == set(RISK_KINDS) and job.options.layer is None and job.options.cascade and not exclusive
     findings = with_history(found.findings, standing)
     found = replace(found, findings=tuple(findings), resolved=tuple(gone(findings, standing) if whole else ()))
     summary = run_summary(found, whole)
