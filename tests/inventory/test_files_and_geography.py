@@ -64,3 +64,18 @@ def test_a_hazard_follows_its_file_and_never_takes_over_a_group(cli, tmp_path, c
     cli.run(*quake("Q", 9.53, 46.85), "--apply")
     assert groups(cypher)["Q"] == ["C", "F2", "F3"]
     cli.run(*quake("D1", 9.53, 46.85), "--apply", status=2)
+
+
+def test_regions_replace_earlier_ones_and_come_back_from_an_export(cli, tmp_path, cypher):
+    ring = {"nodes": FILES["nodes"], "fibers": FILES["fibers"], "risk_groups": FILES["risk_groups"]}
+    cli.run("load", write(tmp_path / "in", **ring, services="id,a,z,working,protection\nS,007,C,F1|F2,F3\n"))
+    wide = cli.json("risks", "regions", "--radius-km", 100, "--apply")
+    assert [len(group["members"]) for group in wide["groups"]] == [6]
+    narrow = cli.json("risks", "regions", "--radius-km", 5, "--apply")
+    assert narrow["withdrawn"] == [wide["groups"][0]["id"]]
+    assert sorted(groups(cypher).values()) == [["007", "F1", "F3"], ["B", "F1", "F2"], ["C", "F2", "F3"]]
+    cli.run("export", tmp_path / "out")
+    changes = cli.json("load", tmp_path / "out", "--replace")["changes"]
+    assert not any(change[verb] for change in changes.values() for verb in ("added", "updated", "removed"))
+    service = cli.json("audit", "--events", "exclusive", "--fail-on", "never")["services"]["S"]
+    assert service["diverse"] and sum(risk.startswith("group:5km-") for risk in service["end_risks"]) == 2

@@ -23,6 +23,7 @@ from underlay.inventory.questions.reliability import LayerReliability
 from underlay.inventory.questions.risks_ducts import ProposedDucts
 from underlay.inventory.questions.risks_feeds import Feeds
 from underlay.inventory.questions.risks_hazards import ProposedHazards
+from underlay.inventory.questions.risks_regions import ProposedRegions
 from underlay.inventory.questions.route_check import CheckedRoutes
 from underlay.inventory.questions.route_disjoint import DisjointRoutes
 from underlay.inventory.questions.route_reliable import ReliableRoutes
@@ -53,16 +54,18 @@ class SharedOptions(TypedDict, total=False):
 class Questions:
     name: str
     _snapshots: Snapshots
-    def audit(self, *, report: str | Path | None = None, metrics: str | Path | None = None, notify: bool = False, **options: Unpack[SharedOptions]) -> Answer[Audit]:
+    def audit(self, *, events: Literal['independent', 'exclusive'] = 'independent', report: str | Path | None = None, metrics: str | Path | None = None, notify: bool = False, **options: Unpack[SharedOptions]) -> Answer[Audit]:
         """Find the SRLGs and other single points of failure.
 
         The audit tries the failure of each fiber, node, SRLG, power supply and power line. It reports the services
         whose routes all fail together and the layers that split, works out each service's downtime, and proposes
-        diverse routes.
+        diverse routes. --events changes only the probabilities: the verdicts always rest on every risk.
 
         It writes back the findings, and figures on the services, layers and risks.
 
         Args:
+            events: Risks normally occur independently. With exclusive, only SRLGs count, and at most one fails at a
+                time.
             report: Also write an HTML report with a map.
             metrics: Also write metrics for Prometheus.
             notify: Post the findings that changed to the webhook in UNDERLAY_WEBHOOK_URL.
@@ -272,6 +275,19 @@ class Questions:
         Args:
             file: The hazards, as areas or circles in GeoJSON or CSV.
             encoding: Read the file in this encoding, such as cp1250. By default it is told from the content.
+            apply: Store the proposal. Either all of it is stored or none.
+            revision: Refuse to store anything unless the network is still at this revision.
+        """
+    def risks_regions(self, *, radius_km: float, apply: bool = False, revision: int | None = None, **options: Unpack[SharedOptions]) -> Answer[ProposedRegions]:
+        """Find the SRLGs of any disaster of a given radius.
+
+        It lists each largest set of fibers, nodes and parts of the power grid that one disc can take, wherever its
+        centre is. These are the regional SRLGs of the literature.
+
+        It writes back a run with the number of groups. The inventory changes only with --apply.
+
+        Args:
+            radius_km: The disaster takes everything this near to its centre.
             apply: Store the proposal. Either all of it is stored or none.
             revision: Refuse to store anything unless the network is still at this revision.
         """

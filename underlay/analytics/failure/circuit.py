@@ -46,6 +46,8 @@ class Circuit:
             self.all_of[bus] = ()
         for thing in held:
             self.terms[thing] = self.any_of[thing] = self.all_of[thing] = ()
+        if discs := model.discs_over(held):
+            self.terms = [terms and tuple(filter(discs.isdisjoint, terms)) for terms in self.terms]
         self._overloads, self._held = wiring.overloads, held
 
     def doubt(self, things: Iterable[int]) -> Doubt:

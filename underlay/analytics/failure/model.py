@@ -19,7 +19,10 @@ from underlay.analytics.network import Network
 if TYPE_CHECKING:
     from underlay.analytics.grid.cascade import Grid
 
-__all__ = ["NOTHING", "RISK_KINDS", "FailureModel", "Path"]
+__all__ = ["DISC", "NOTHING", "RISK_KINDS", "FailureModel", "Path"]
+
+DISC = "disc"
+"""The kind of a group that stands for a disaster wherever it strikes."""
 
 
 class FailureModel(Things):
@@ -81,13 +84,26 @@ class FailureModel(Things):
         """The inverse of `suppliers`."""
         return _inverse(self.suppliers)
 
+    @cached_property
+    def _discs(self) -> dict[int, list[int]]:
+        """By member."""
+        discs = defaultdict(list)
+        for group, row in zip(self.things["group"], self.network.risk_groups, strict=True):
+            for member in self.members[group] if row.kind == DISC else ():
+                discs[member.thing].append(group)
+        return dict(discs)
+
+    def discs_over(self, held: Iterable[int]) -> frozenset[int]:
+        """These do not occur while `held` stays up: a disc over an end takes the first link of every route."""
+        return NOTHING.union(*(self._discs.get(thing, ()) for thing in held)) if self._discs else NOTHING
+
     def down(self, risks: Iterable[int], held: Collection[int] = NOTHING, *, links: bool = True) -> set[int]:
         """Everything that is down, in the worst case, when these risks occur together and `held` stays up.
 
         The worst case is that all members fail with their groups. A cascade can be worse for fewer failures, so it
         is also run with none of the uncertain members that bear on the grid, and with each of them alone.
         """
-        risks = list(risks)
+        risks = list(set(risks) - self.discs_over(held) if held else risks)
         struck = self.struck(risks)
         if self.grid_inputs.isdisjoint(struck):
             return self.spread(struck, held, links=links)

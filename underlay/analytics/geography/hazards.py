@@ -24,6 +24,8 @@ from underlay.analytics.network import Network
 EXPOSED_KINDS = ("fiber", "node", "supply", "line")
 _RING_JUMP = 270
 """An area may well be wider than 180 degrees, so only a longer edge is taken to cross the antimeridian."""
+_SKETCH_CHARACTERS = 30_000
+_SKETCH_PARTS = 150
 _THINGS_AT_ONCE = 200
 """Neither Ctrl-C nor the time limit can end a call into GEOS."""
 
@@ -68,7 +70,7 @@ def expose(
 
     An R-tree gives the candidates, so a hazard costs in proportion to the points near it.
     """
-    shapes, straight, unplaced = _shapes(network, kinds)
+    shapes, straight, unplaced = shapes_of(network, kinds)
     references, geometries = list(shapes), np.array(list(shapes.values()), dtype=object)
     tree = shapely.STRtree(geometries)
     groups = []
@@ -86,6 +88,21 @@ def expose(
     return Exposures(tuple(groups), straight, unplaced)
 
 
+def sketch(wkt: str) -> str:
+    """A hazard's geometry for drawing: whole across the antimeridian, and short enough for a spreadsheet's cell."""
+    parts, tolerance = _areas(wkt), 1e-5
+    while True:
+        kept = shapely.simplify(parts, tolerance, preserve_topology=False)
+        kept = np.where(shapely.is_empty(kept), shapely.envelope(parts), kept)
+        text = str(shapely.to_wkt(kept[0] if len(kept) == 1 else shapely.GeometryCollection(list(kept)), 5))
+        if len(text) <= _SKETCH_CHARACTERS:
+            return text
+        if len(parts) > _SKETCH_PARTS:  # They cannot all fit, however plain each is.
+            parts = sorted(parts, key=lambda part: -part.length)[:_SKETCH_PARTS]
+        else:
+            tolerance *= 2
+
+
 def _metres_from(hazard: Hazard, tree: shapely.STRtree, budget: Budget) -> Floats | None:
     """To each thing, or infinite if well out of reach. None if time runs out: part of a group would understate it."""
     metres = np.full(len(tree.geometries), np.inf)
@@ -98,7 +115,8 @@ def _metres_from(hazard: Hazard, tree: shapely.STRtree, budget: Budget) -> Float
     return metres
 
 
-def _shapes(network: Network, kinds: Collection[str]) -> tuple[dict[str, Any], tuple[str, ...], tuple[str, ...]]:
+def shapes_of(network: Network, kinds: Collection[str]) -> tuple[dict[str, Any], tuple[str, ...], tuple[str, ...]]:
+    """Where each thing is, by reference; then the links that are taken as straight, and the things with no position."""
     own = {
         f"{kind}:{each.id}": (each.lon, each.lat)
         for kind, things in (("node", network.nodes), ("supply", network.supply_nodes))

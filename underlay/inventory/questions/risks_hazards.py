@@ -10,12 +10,12 @@ from underlay.inventory.answer import Answer
 from underlay.inventory.declaration import question
 from underlay.inventory.errors import UnderlayError
 from underlay.inventory.parameters import About
-from underlay.inventory.questions.common.groups import HAZARDS_PREFIX, OwnGroups, show_groups
+from underlay.inventory.questions.common.groups import HAZARDS_PREFIX, OwnGroups, placing_notes, show_groups
 from underlay.inventory.questions.common.parameters import Apply, Encoding, Revision
 from underlay.loaders.wording import listed
 
 if TYPE_CHECKING:
-    from underlay.analytics.geography.hazards import HazardGroup
+    from underlay.analytics.geography.hazards import Hazard, HazardGroup
     from underlay.inventory.jobs.job import Job
 
 
@@ -36,6 +36,13 @@ def _show(result: ProposedHazards, answer: Answer[ProposedHazards]) -> None:
 
 def _worst(members: dict[str, float]) -> str:
     return listed([f"{name} ({members[name]:.3g})" for name in sorted(members, key=lambda name: -members[name])], 4)
+
+
+def _area(hazard: Hazard) -> dict[str, object]:
+    """The columns from which the report draws it."""
+    from underlay.analytics.geography.hazards import sketch
+
+    return {"area": sketch(hazard.geometry), "radius_km": hazard.radius_km, "fade_km": hazard.fade_km}
 
 
 @question(
@@ -67,21 +74,22 @@ def risks_hazards(
     taken = [each["id"] for each in records if not any(map(own.is_own, own.sources.get(each["id"], [source])))]
     if taken:
         raise UnderlayError(f"the network has risk groups of its own called {listed(taken)}; rename those hazards")
-    found = expose(job.network, [Hazard(**record) for record in records], kinds, job.budget)
+    hazards = [Hazard(**record) for record in records]
+    found = expose(job.network, hazards, kinds, job.budget)
     groups = tuple(group for group in found.groups if group.members)
     complete = len(found.groups) == len(records)
     job.notes += notes
     for references, remark in (
         ([group.id for group in found.groups if not group.members], "Left out, as they reach nothing"),
         ([group.id for group in groups if group.probability is None], "With no event probability, which counts as 0"),
-        (found.straight, "Taken to run straight between their ends"),
-        (found.unplaced, "Not looked at, for want of a position"),
     ):
         if references:
             job.notes.append(f"{remark}: {listed(references)}.")
+    job.notes += placing_notes(found.straight, found.unplaced)
     withdrawn = own.withdrawn([group.id for group in groups]) if complete else ()
     result = ProposedHazards(groups, withdrawn, found.straight, found.unplaced, complete, apply)
-    rows = [{"id": group.id, "kind": group.kind, "probability": group.probability} for group in groups]
+    areas = {hazard.id: _area(hazard) for hazard in hazards}
+    rows = [{"id": each.id, "kind": each.kind, "probability": each.probability, **areas[each.id]} for each in groups]
     members = [
         {"group": group.id, "member": member, "probability": chance}
         for group in groups

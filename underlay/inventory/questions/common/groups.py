@@ -75,6 +75,11 @@ class OwnGroups:
         return job.answer(result, run, gaps=False)
 
 
+def placing_notes(straight: Sequence[str], unplaced: Sequence[str]) -> list[str]:
+    remarks = {"Taken to run straight between their ends": straight, "Not looked at, for want of a position": unplaced}
+    return [f"{remark}: {listed(references)}." for remark, references in remarks.items() if references]
+
+
 def show_groups(answer: Answer[Any], header: list[str], rows: Sequence[Sequence[object]], aside: str = "") -> None:
     result = answer.result
     title = f"{counted(len(rows), 'risk group')} {'stored' if result.applied else 'proposed'}{aside}"

@@ -1,0 +1,1 @@
+"""Regional SRLGs: what any one disaster of a given radius can take."""
