@@ -97,7 +97,7 @@ def test_a_leased_fiber_carries_all_the_channels_of_its_multiplexers(m):
         "a/rt0:e1--z/rt0:e1": "lightpath:p1/dark",
         "a/rt1:e1--z/rt1:e1": "lightpath:p1/dark",
     }
-    assert {"a/mux", "z/mux"} < read.groups_of("lightpath:p1/dark")
+    assert read.groups_of("lightpath:p1/dark") == {"a/mux", "z/mux", "p1"}
 
 
 def test_both_strands_of_a_pair_count(m):

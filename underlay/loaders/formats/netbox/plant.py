@@ -1,7 +1,7 @@
 """Cables as risks: those between sites are fibers, and a link fails with the panels and cables that it passes."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import product
 
 from underlay.loaders.formats.common.fields import Record, inside, number, shown, text
@@ -60,11 +60,12 @@ class Plant:
                     return what, status
         return None
 
-    def depend(self, link: str, hops: Iterable[Hop], route: Iterable[str] = ()) -> None:
+    def depend(self, link: str, hops: Iterable[Hop], route: Collection[str] = ()) -> None:
         """Let a link fail with these cables and their panels, apart from the fibers that are its route."""
         for hop in hops:
             if self.fiber(hop) not in route:
-                self.takes[hop.cable][link] = None
+                if self.takes[hop.cable].keys().isdisjoint(route):  # else it takes the link through a circuit
+                    self.takes[hop.cable][link] = None
                 for port in (hop.near, hop.far):
                     if port.kind in (FRONT, REAR) and (panel := self._places.device_of(self._cabling.record(port))):
                         self._rows.join(self._places.patch_panel(panel), link)
