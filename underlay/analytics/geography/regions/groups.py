@@ -18,11 +18,10 @@ from underlay.analytics.budget import UNLIMITED, Budget, OutOfBudget
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.failure.walks import closure
-from underlay.analytics.geography.globe import Floats
+from underlay.analytics.geography.globe import Floats, norm
 from underlay.analytics.geography.hazards import EXPOSED_KINDS, shapes_of
 from underlay.analytics.geography.regions.search import Largest, Members, Reach, search
-from underlay.analytics.geography.regions.space import Chords, in_space, lon_lat
-from underlay.analytics.network import id_of, kind_of
+from underlay.analytics.geography.regions.space import Chords, lon_lat
 
 RADII_KM = (0.01, 2000)
 _APPROACH_RADII = (2, 5)
@@ -32,7 +31,7 @@ _APPROACH_RADII = (2, 5)
 @dataclass(frozen=True)
 class Region:
     id: str
-    """The radius, the name of a member, and a digest of all the members."""
+    """The radius, the name of a node, and a digest of all the members."""
     members: tuple[str, ...]
     lat: float
     lon: float
@@ -79,26 +78,29 @@ class _Plant:
 
     def __init__(self, model: FailureModel, shapes: dict[str, shapely.Geometry], radius_km: float) -> None:
         self._model, self._radius_km, self._refs = model, radius_km, sorted(shapes)
-        self._shapes = np.array([shapes[ref] for ref in self._refs], dtype=object)
         self._number = {model.index[ref]: number for number, ref in enumerate(self._refs)}
-        self.chords, self.reach = Chords.of(self._shapes), Reach(1000 * radius_km)
+        names = {f"node:{node.id}": node.name or node.id for node in model.network.nodes}
+        self._nodes = {number: names[ref] for number, ref in enumerate(self._refs) if ref in names}
+        self.chords = Chords.of(np.array([shapes[ref] for ref in self._refs], dtype=object))
+        self.reach = Reach(1000 * radius_km)
 
     def regions(self, discs: dict[Members, Floats]) -> tuple[Region, ...]:
         return tuple(self._region(each, discs[each]) for each in sorted(discs, key=lambda each: (-len(each), each)))
 
     def _region(self, members: Members, centre: Floats) -> Region:
         refs, (lon, lat) = tuple(self._refs[thing] for thing in members), lon_lat(centre)
-        nodes = [thing for thing in members if kind_of(self._refs[thing]) == "node"]
-        name = id_of(refs[0])
-        if nodes:
-            places = self.chords.start[np.searchsorted(self.chords.thing, nodes)]
-            middle = nodes[np.linalg.norm(places - places.mean(axis=0), axis=1).round().argmin()]
-            node = self._model.network.nodes[self._model.index[self._refs[middle]]]
-            name = node.name or node.id
-        name = "".join(letter if letter.isalnum() else " " for letter in name)
+        name = "".join(letter if letter.isalnum() else " " for letter in self._place_name(members, centre))
         digest = hashlib.sha256("|".join(refs).encode()).hexdigest()[:6]
         key = "-".join([f"{self._radius_km:g}km", *name[:30].split(), digest])
         return Region(key, refs, round(lat, 6), round(lon, 6))
+
+    def _place_name(self, members: Members, centre: Floats) -> str:
+        """That of the node in the midst of the members or, in open country, of the nearest node."""
+        inside = [thing for thing in members if thing in self._nodes]
+        if not (nodes := inside or list(self._nodes)):
+            return ""
+        places = self._places(nodes)
+        return self._nodes[nodes[norm(places - (places.mean(axis=0) if inside else centre)).round().argmin()]]
 
     def between_ends(self, groups: Collection[Members], budget: Budget) -> Iterator[tuple[Members, Floats]]:
         """Routes that run side by side from an end are a subset of the end's group all the way, and need their own."""
@@ -129,8 +131,8 @@ class _Plant:
         found, everything = Largest(), tuple(range(len(parts)))
         for fewer in combinations(everything, len(parts) - 1):  # of no interest, so they count as found
             found.add(fewer, np.zeros(3))
-        points = in_space(*shapely.get_coordinates(self._shapes[sorted(ends)]).T)
-        span = np.linalg.norm(points - points[0], axis=1).max() or np.inf
+        points = self._places(sorted(ends))
+        span = norm(points - points[0]).max() or np.inf
         least, most = (radii * self.reach.surely for radii in _APPROACH_RADII)
         spared = [(point, min(max(span / 3, least), most)) for point in points]
         search(self.chords.gathered(list(map(sorted, parts))), self.reach, found, budget, spared)
@@ -151,6 +153,9 @@ class _Plant:
                 common = frozenset.intersection(*(model.held_up(*ends) for ends, _ in together))
                 needs = (set(closure(route, model.needs.__getitem__)) - common for route in routes)
                 yield self._placed(common), list(map(self._placed, needs))
+
+    def _places(self, nodes: list[int]) -> Floats:
+        return self.chords.start[np.searchsorted(self.chords.thing, nodes)]
 
     def _placed(self, things: Collection[int]) -> frozenset[int]:
         return frozenset(self._number[thing] for thing in things if thing in self._number)

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from underlay.analytics.budget import Budget
-from underlay.analytics.geography.globe import Floats, Indices
+from underlay.analytics.geography.globe import Floats, Indices, norm
 from underlay.analytics.geography.regions.space import (
     GREATEST_CURVATURE_RADIUS,
     LEAST_CURVATURE_RADIUS,
@@ -118,7 +118,7 @@ def _step(batch: _Batch, chords: Chords, reach: Reach, found: Largest, spared: S
     centres, slack = cells.centres(), cells.radius
     clear = np.full(len(centres), np.inf)
     for point, margin in spared:
-        clear = np.minimum(clear, np.linalg.norm(centres - point, axis=1) - margin)
+        clear = np.minimum(clear, norm(centres - point) - margin)
     metres = chords.metres(centres, cell, piece)
     near = (metres <= reach.possibly + slack) & (clear[cell] >= -slack)
     if not near.any():

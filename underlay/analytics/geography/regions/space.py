@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 from numba import njit
 
-from underlay.analytics.geography.globe import WGS84, Floats, Indices, Shapes
-from underlay.analytics.geography.tracks import tracks_of
+from underlay.analytics.geography.globe import WGS84, Floats, Indices, Shapes, in_space
+from underlay.analytics.geography.tracks import sites_as_lines, tracks_of
 
 LEAST_CURVATURE_RADIUS = WGS84.b**2 / WGS84.a
 GREATEST_CURVATURE_RADIUS = WGS84.a**2 / WGS84.b
@@ -29,20 +29,9 @@ def chord(metres: float, radius: float) -> float:
     return 2 * radius * math.sin(metres / (2 * radius))
 
 
-def in_space(lon: Floats, lat: Floats) -> Floats:
-    lon, lat = np.radians(lon), np.radians(lat)
-    return _under(np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]))
-
-
 def lon_lat(point: Floats) -> tuple[float, float]:
     x, y, z = point.tolist()
     return math.degrees(math.atan2(y, x)), math.degrees(math.atan2(z, (1 - WGS84.es) * math.hypot(x, y)))
-
-
-def _under(normals: Floats) -> Floats:
-    """The points of the ellipsoid that have these unit normals."""
-    across = WGS84.a / np.sqrt(1 - WGS84.es * normals[:, 2:] ** 2)
-    return np.asarray(across * normals * np.array([1, 1, 1 - WGS84.es]))
 
 
 @dataclass(frozen=True)
@@ -55,17 +44,13 @@ class Chords:
 
     @classmethod
     def of(cls, shapes: Shapes) -> Self:
-        is_point = shapely.get_type_id(shapes) == shapely.GeometryType.POINT
-        start, thing = in_space(*shapely.get_coordinates(shapes[is_point]).T), np.flatnonzero(is_point)
-        run = np.zeros_like(start)
-        if not is_point.all():
-            tracks = tracks_of(shapes[~is_point])
-            points, steps = in_space(tracks.lon, tracks.lat), np.flatnonzero(tracks.part[1:] == tracks.part[:-1])
-            start, run = np.vstack([start, points[steps]]), np.vstack([run, points[steps + 1] - points[steps]])
-            line_of_part = shapely.get_parts(shapes[~is_point], return_index=True)[1]
-            thing = np.append(thing, np.flatnonzero(~is_point)[line_of_part[tracks.part[steps]]])
-        order = np.argsort(thing, kind="stable")
-        return cls(start[order], run[order], thing[order])
+        if not len(shapes):
+            return cls(np.zeros((0, 3)), np.zeros((0, 3)), np.zeros(0, np.intp))
+        lines, is_point = shapes.copy(), shapely.get_type_id(shapes) == shapely.GeometryType.POINT
+        lines[is_point] = sites_as_lines(shapely.get_coordinates(shapes[is_point]).tolist())
+        tracks = tracks_of(lines)
+        steps = np.flatnonzero(tracks.part[1:] == tracks.part[:-1])
+        return cls(tracks.space[steps], tracks.space[steps + 1] - tracks.space[steps], tracks.line[steps])
 
     def gathered(self, sets: list[list[int]]) -> Self:
         """With each set of things as one thing."""
@@ -110,7 +95,8 @@ class Cells:
         return math.sqrt(2) * self.half_side * GREATEST_CURVATURE_RADIUS
 
     def centres(self) -> Floats:
-        return _under(self.middle / np.linalg.norm(self.middle, axis=1, keepdims=True))
+        x, y, z = self.middle.T
+        return in_space(np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y))))
 
     def quarters(self, cells: Indices) -> Self:
         """Of some cells: the first quarter of each, then the second of each, and so on."""
