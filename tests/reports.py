@@ -17,11 +17,12 @@ from underlay.inventory.snapshot import compiled
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
-def audited(network, name="test", **options):
+def audited(network, name="test", group_rows=(), **options):
     options = Options(name, **options)
     checking = Checking(Exposure(compiled(network, options.risks)))
     found = audit_network(checking, Budget().within(options.time_limit), options.layer)
-    return Subject(checking, Answer(found, name, 1, (), Timing(0, 0, 0), None), options, datetime.now(UTC))
+    answer = Answer(found, name, 1, (), Timing(0, 0, 0), None)
+    return Subject(checking, answer, options, datetime.now(UTC), group_rows=group_rows)
 
 
 def chromium_path():

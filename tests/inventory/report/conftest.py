@@ -16,7 +16,7 @@ def browser():
 
 @pytest.fixture
 def opened(browser, tmp_path):
-    """Open a network's report. The test fails if the page logs an error, opens a dialog or asks for anything."""
+    """Open a network's report, or a page. The test fails if it logs an error, opens a dialog or asks for anything."""
     page, trouble, path = browser.new_page(viewport={"width": 1360, "height": 1000}), [], tmp_path / "report.html"
     page.on("console", lambda message: trouble.append(message.text) if message.type == "error" else None)
     page.on("pageerror", lambda error: trouble.append(error.stack))
@@ -24,7 +24,7 @@ def opened(browser, tmp_path):
     page.on("request", lambda request: None if request.url.startswith(path.as_uri()) else trouble.append(request.url))
 
     def open_(network, address="", **options):
-        path.write_bytes(render(audited(network, **options)))
+        path.write_bytes(network if isinstance(network, bytes) else render(audited(network, **options)))
         page.goto("about:blank")
         open_report(page, path, address)
         return page

@@ -102,16 +102,16 @@ def test_a_service_shows_its_routes_and_what_they_share(opened):
 def test_layers_switch_and_fibers_are_coloured_by_what_depends_on_them(opened):
     page = opened(with_rows(ON_THE_MAP, services=[Service("LONE", "RA", "RZ", (("lightpath:LM",),))]))
     colours = """async () => {
-        const { marks, map } = await report;
-        const drawn = [...marks].filter(([mark]) => map.hasLayer(mark));
-        return Object.fromEntries(drawn.map(([mark, thing]) => [thing.ref, mark.options.color]));
+        const { map } = await report, drawn = {};
+        map.eachLayer(({ options }) => options.thing && (drawn[options.thing.ref] = options.color));
+        return drawn;
     }"""
     drawn = page.evaluate(colours)
     assert drawn["fiber:AM"] == drawn["fiber:MZ"] != drawn["fiber:AN"]
-    assert "lightpath:LN" not in drawn
+    assert "lightpath:LN" not in drawn and "group:D4" in drawn
     page.select_option("#legend select", "Services carried")
     page.get_by_label("Layer ip").check()
-    page.get_by_label("Ducts and hazards").uncheck()
+    page.get_by_label("Ducts and SRLGs").uncheck()
     drawn = page.evaluate(colours)
     assert drawn["fiber:AM"] == drawn["fiber:AN"]
     assert "lightpath:LN" in drawn and "group:D4" not in drawn

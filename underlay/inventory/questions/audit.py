@@ -119,7 +119,8 @@ def run_audit(job: Job, report: Path | None = None, *, about: str = "", exclusiv
         runs = job.store.database.read(job.options.network, lambda statements: statements.value("report.trend"))
         if whole and answer.run is None:
             runs.append({**summary, "at": now.timestamp() * 1000})
-        write_whole(report, render(Subject(checking, answer, job.options, now, tuple(runs), about)))
+        subject = Subject(checking, answer, job.options, now, tuple(runs), about, job.snapshot.rows["risk_groups"])
+        write_whole(report, render(subject))
     return answer
 
 

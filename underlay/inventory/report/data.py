@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from underlay.analytics.failure.assumptions import MINUTES_A_YEAR
+from underlay.analytics.failure.model import DISC
 from underlay.inventory.audit.pairs import PairAudit
 from underlay.inventory.audit.wording import EVIDENCE, PAIR_VERDICTS, mend_words
 from underlay.inventory.report.coast import coast_around
 from underlay.inventory.report.drawing import drawing
+from underlay.inventory.report.grounds import Ground
 from underlay.inventory.report.packing import packed_rows
 from underlay.inventory.report.subject import Subject
 
@@ -48,6 +50,7 @@ def _things(subject: Subject) -> list[dict[str, Any]]:
             splits[risk].append(name)
     layers = dict(zip(model.things["lightpath"], (row.layer for row in model.network.lightpaths), strict=True))
     names = dict(enumerate(node.name for node in model.network.nodes))
+    discs = {f"group:{group.id}" for group in model.network.risk_groups if group.kind == DISC}
     entries = (
         {
             "ref": ref,
@@ -57,6 +60,7 @@ def _things(subject: Subject) -> list[dict[str, Any]]:
             "site": model.site.get(thing),
             "feeds": model.suppliers[thing] or None,
             "members": [strike.thing for strike in model.members.get(thing, ())] or None,
+            "disc": ref in discs or None,
             "ends": model.ends.get(thing),
             "km": _stated_km(subject, thing),
             "rides": model.rides.get(thing),
@@ -75,14 +79,20 @@ def _stated_km(subject: Subject, thing: int) -> float | None:
 
 
 def _map(subject: Subject) -> dict[str, Any]:
-    drawn = drawing(subject.model)
+    drawn = drawing(subject.model, subject.group_rows)
     return {
         "coast": vars(coast_around(drawn.points.values())) if drawn.geographic else None,
         "points": {thing: _pairs([point])[0] for thing, point in drawn.points.items()},
         "guessed": sorted(drawn.guessed),
         "shapes": {link: [_pairs(part) for part in shape] for link, shape in drawn.shapes.items()},
         "ties": {group: _pairs(tie) for group, tie in drawn.ties.items()},
+        "grounds": {group: _ground(ground) for group, ground in drawn.grounds.items()},
     }
+
+
+def _ground(ground: Ground) -> dict[str, Any]:
+    shapes = {"stretches": ground.stretches, "area": ground.area, "fade": ground.fade}
+    return {name: list(map(_pairs, shape)) for name, shape in shapes.items() if shape}
 
 
 def _pairs(points: Iterable[complex]) -> list[tuple[float, float]]:

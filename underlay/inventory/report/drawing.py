@@ -1,8 +1,10 @@
 """Where everything is drawn: on the globe, or in a graph layout."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -12,10 +14,8 @@ from underlay.analytics.failure.assumptions import positions
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.geography.globe import unwrapped
 from underlay.analytics.geography.tracks import lines_of
+from underlay.inventory.report.grounds import Ground, Shape, grounds
 from underlay.inventory.report.layout import Points, completed, laid_out
-
-Shape = list[list[complex]]
-"""A line in parts."""
 
 _TRACK_TOLERANCE_DEGREES = 5e-5
 _USUAL_LINK_DEGREES = 0.1
@@ -33,10 +33,11 @@ class Drawing:
     shapes: dict[int, Shape]
     """Links and power lines."""
     ties: dict[int, list[complex]]
-    """For each group, a point on each of its members."""
+    """For each group whose ground is not known, a point on each of its members."""
+    grounds: dict[int, Ground]
 
 
-def drawing(model: FailureModel) -> Drawing:
+def drawing(model: FailureModel, group_rows: Iterable[Mapping[str, Any]] = ()) -> Drawing:
     """A map if at least half the sites have coordinates."""
     tracks, known = _tracks(model), _coordinates(model)
     spot = {node: _spot(model, node, known) for node in model.things["node"]}
@@ -59,9 +60,13 @@ def drawing(model: FailureModel) -> Drawing:
     points = completed(start, graph, _USUAL_LINK_DEGREES if geographic else 1.0)
     guessed = frozenset(points.keys() - start.keys() if geographic else ())
     shapes = _shapes(model, ends, points, tracks if geographic else {}, geographic)
-    ties = _ties(model, spot, ends, points, shapes)
+    middle = sum(points.values()) / max(1, len(points))
+    lying = grounds(model, group_rows, tracks) if geographic else {}
+    lying = {group: ground.beside(middle) for group, ground in lying.items()}
+    ties = _ties(model, model.members.keys() - lying.keys(), spot, ends, points, shapes)
+    points.update({group: ground.point for group, ground in lying.items()})
     points.update({group: sum(tie) / len(tie) for group, tie in ties.items()})
-    return Drawing(geographic, points, guessed, shapes, ties)
+    return Drawing(geographic, points, guessed, shapes, ties, lying)
 
 
 def _coordinates(model: FailureModel) -> Points:
@@ -142,6 +147,7 @@ def _bowed(a: complex, z: complex, bow: float) -> list[complex]:
 
 def _ties(
     model: FailureModel,
+    groups: Iterable[int],
     spot: dict[int, int],
     ends: dict[int, tuple[int, int]],
     points: Points,
@@ -150,7 +156,7 @@ def _ties(
     """Links that meet are tied near where they meet, which is where they are likely to share a duct."""
     ties = defaultdict(list)
     tied: Counter[int] = Counter()
-    for group in model.members:
+    for group in sorted(groups):
         members = [spot.get(thing, thing) for thing in _within(model, group)]
         meetings = Counter(end for member in members for end in ends.get(member, ())).most_common(1)
         hub = meetings[0][0] if meetings else group

@@ -1,10 +1,6 @@
-"""Compact forms for the page's data. assets/data.js reads them."""
+"""A compact form for the page's matrices. assets/data.js reads it."""
 
-import base64
-import gzip
-import json
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -32,9 +28,3 @@ def packed_rows(matrix: sparse.csr_array) -> list[str]:
     text = digits[used].tobytes().decode("ascii")
     starts = np.concatenate([[0], np.cumsum(used.sum(axis=1, dtype=np.uint8), dtype=np.int64)])[matrix.indptr]
     return [text[start:end] for start, end in pairwise(starts.tolist())]
-
-
-def packed(data: dict[str, Any]) -> str:
-    """Gzipped JSON in Base64, in which no name from the data can be mistaken for markup."""
-    text = json.dumps(data, separators=(",", ":"), allow_nan=False)
-    return base64.b64encode(gzip.compress(text.encode("ascii"), compresslevel=4, mtime=0)).decode("ascii")

@@ -1,5 +1,6 @@
 """What a report is about."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -10,7 +11,7 @@ from underlay.inventory.answer import Answer
 from underlay.inventory.audit.checking import Checking
 from underlay.inventory.audit.run import Audit
 from underlay.inventory.options import Options
-from underlay.inventory.store.graph import Properties
+from underlay.inventory.store.graph import Properties, Row
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Subject:
     """The summaries of the whole audits so far, oldest first, each with `at` in milliseconds since the epoch."""
     about: str = ""
     """A word on where the data comes from."""
+    group_rows: Sequence[Row] = ()
+    """The stored rows of the risk groups, some of which say where they lie."""
 
     @property
     def found(self) -> Audit:

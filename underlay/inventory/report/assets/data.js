@@ -1,13 +1,5 @@
 // The audit's data. What a failure takes down was worked out by Underlay; the page only looks it up.
 
-async function readData() {
-  const text = atob(document.getElementById("data").textContent);
-  const bytes = new Uint8Array(text.length);
-  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  return new Inventory(await new Response(stream).json());
-}
-
 // The reverse of packed_rows in packing.py.
 function unpack(row) {
   const numbers = [];
@@ -92,6 +84,11 @@ class Inventory {
   // A node that has no point of its own is drawn as its site.
   pointOf(thing) {
     return this.map.points[thing.number] ?? (thing.site === undefined ? undefined : this.pointOf(this.things[thing.site]));
+  }
+
+  // A group's stretches, area and fade, as far as it has them.
+  groundOf(group) {
+    return this.map.grounds[group.number] ?? {};
   }
 
   findingsOn(item) {

@@ -1,13 +1,21 @@
 // Building the page. Text from the data only ever becomes text nodes.
 
 const COLOURS = {
-  down: "#d1293d", cause: "#17233a", unknown: "#8a4fd3", site: "#31466b", group: "#0e8a96", power: "#b8860b",
-  lightpath: "#4f86d6", routes: ["#1d5fc2", "#12a37f", "#e2711d", "#b5338a"],
+  down: "#d1293d", cause: "#17233a", unknown: "#8a4fd3", site: "#31466b", group: "#0e8a96", hazard: "#c2571a", disc: "#6b7f3a",
+  power: "#b8860b", lightpath: "#4f86d6", routes: ["#1d5fc2", "#12a37f", "#e2711d", "#b5338a"],
 };
 
 const OVERVIEW = "#overview"; // a bare # would scroll to the top
 
 const byId = (id) => document.getElementById(id);
+
+async function readData() {
+  const text = atob(byId("data").textContent);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  return new Response(stream).json();
+}
 
 function el(tag, properties, ...children) {
   const element = Object.assign(document.createElement(tag), properties);

@@ -43,6 +43,18 @@ class Highlight {
     if (point) this.lines(ends.map((end) => [point, end]), colour, 1.5, { dashArray: "4 4" });
   }
 
+  // Where groups lie: their areas, and the stretches that their fibers share.
+  grounds(groups, color) {
+    const grounds = groups.map((group) => this.inventory.groundOf(group));
+    const areas = grounds.filter((ground) => ground.area).slice(0, MOST_OUTLINES);
+    const outline = (rings, more) => this.group.addLayer(L.polygon(rings, { ...this.style, color, weight: 1.5, ...ROUND, ...more }));
+    for (const { area, fade } of areas) {
+      outline(area, { fillOpacity: 0.12 / areas.length });
+      if (fade) outline(fade, { fill: false, dashArray: "4 4" });
+    }
+    this.lines(grounds.flatMap((ground) => ground.stretches ?? []), color, 15, { opacity: 0.5 });
+  }
+
   failure(thing, impact) {
     const { inventory } = this;
     const lightpaths = impact.down.filter((one) => one.kind === "lightpath");
@@ -55,6 +67,7 @@ class Highlight {
       feeding.length && [COLOURS.power, "Power feed", true],
       inventory.ground([thing, ...lightpaths]).some((one) => one.unknown) && [COLOURS.unknown, "Route unknown", true],
     ].filter(Boolean));
+    this.grounds([thing], COLOURS.cause);
     this.route(lightpaths, COLOURS.lightpath, 2.2);
     this.spokes(thing, feeding.map((one) => inventory.pointOf(one)), COLOURS.power);
     this.links(impact.down.filter((one) => one.kind !== "lightpath"), COLOURS.down, 4.5);
@@ -77,18 +90,23 @@ class Highlight {
     ].filter(Boolean));
     const ends = inventory.at(service.ends);
     if (!service.routes.length) this.spokes(ends[0], [inventory.pointOf(ends[1])], COLOURS.unknown);
-    if (many) this.links(shared, COLOURS.down, 15, { opacity: 0.5 });
+    if (many) {
+      this.links(shared, COLOURS.down, 15, { opacity: 0.5 });
+      this.grounds(shared, COLOURS.down);
+    }
     // Each route is thinner than the one before, so that both show where they run together.
     service.routes.forEach((route, at) => this.route(inventory.at(route), routeColour(at), Math.max(1.5, 6 - 2.6 * at)));
     this.points(ends, COLOURS.cause, 7);
     if (!many) return;
-    for (const risk of shared) this.spokes(risk, inventory.map.ties[risk.number] ?? [], COLOURS.down);
-    this.points(shared, COLOURS.down, 8);
+    for (const risk of shared.slice(0, MOST_OUTLINES)) this.spokes(risk, inventory.map.ties[risk.number] ?? [], COLOURS.down);
+    this.points(shared, COLOURS.down, shared.length > MOST_OUTLINES ? 4.5 : 8);
   }
 
   // Move the map only if what is drawn is out of view or too small to make out.
-  bringIntoView() {
-    const bounds = this.group.getBounds();
+  bringIntoView(item) {
+    const { stretches, area, fade } = this.inventory.groundOf(item);
+    const ground = fade ?? area ?? stretches;
+    const bounds = ground ? L.latLngBounds(ground.flat()).pad(0.3) : this.group.getBounds();
     if (!bounds.isValid()) return;
     const { map } = this.networkMap;
     const size = map.project(bounds.getNorthEast()).distanceTo(map.project(bounds.getSouthWest()));

@@ -13,7 +13,10 @@ function start(inventory) {
     if (address !== location.hash) location.hash = address;
     show(moveMap);
   };
-  const networkMap = new NetworkMap(inventory, (thing) => go(thing ? addressOf(thing) : OVERVIEW, false));
+  const networkMap = new NetworkMap(inventory, (things) => {
+    go(things.length === 1 ? addressOf(things[0]) : OVERVIEW, false);
+    if (things.length > 1) fill(byId("details"), el("h2", {}, `${figure(things.length)} areas cover this place`), chips(things, titleOf, 40));
+  });
   const highlight = new Highlight(networkMap);
   let shownRef;
 
@@ -32,7 +35,7 @@ function start(inventory) {
       fill(byId("details"), failureDetails(inventory, item, impact));
     }
     byId("details").scrollTop = 0;
-    if (item && moveMap) highlight.bringIntoView();
+    if (item && moveMap) highlight.bringIntoView(item);
     networkMap.relabel();
   }
 
@@ -61,4 +64,4 @@ function start(inventory) {
 }
 
 // For the console and for tests: `(await report).inventory`.
-const report = readData().then(start);
+const report = readData().then((data) => start(new Inventory(data)));

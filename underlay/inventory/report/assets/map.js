@@ -1,64 +1,34 @@
-// The map: coastlines, the switchable layers, the legend and the names of sites.
+// The audit's map: the switchable layers, the legend and the names of sites.
 
 const CROWDED = 400; // marks in view beyond which they are drawn small
 const MOST_LABELS = 60;
-const PLAIN_ENDS = { lineCap: "butt", lineJoin: "bevel" }; // round ones cost more to draw
 
-class NetworkMap {
+class NetworkMap extends BaseMap {
+  // `onPick` gets the things that a click is on.
   constructor(inventory, onPick) {
+    const { coast, points, shapes, grounds } = inventory.map;
+    const placed = Object.keys(points).filter((number) => !grounds[number]).map((number) => points[number]);
+    super(coast, [...placed, ...inventory.ofKind("fiber").flatMap((fiber) => shapes[fiber.number][0])]);
     this.inventory = inventory;
     this.onPick = onPick;
-    this.marks = new Map();
+    this.marks = [];
     this.named = new Set(); // the points of what is picked
     this.guessed = new Set(inventory.map.guessed);
     this.sites = inventory.ofKind("node").filter((node) => inventory.map.points[node.number]);
     this.tooltip = L.tooltip({ direction: "top", offset: [0, -4] });
     this.colourings = colourings(inventory);
     this.colouring = this.colourings[0];
-    this.openMap();
+    this.ground = new GroupGround(this);
+    this.groupMarks = this.clickable([]).addTo(this.map);
     this.scale = this.markScale();
     this.addLayers();
     this.showLegend();
-    this.labels = L.layerGroup().addTo(this.map);
     this.map.on("moveend", () => {
       this.rescale();
+      this.markGroups();
       this.relabel();
     });
-    this.map.on("click", () => onPick(null));
-  }
-
-  openMap() {
-    const { coast, points } = this.inventory.map;
-    this.map = L.map("map", {
-      crs: coast ? L.CRS.EPSG3857 : L.CRS.Simple,
-      renderer: L.canvas({ tolerance: 4 }),
-      attributionControl: false,
-      zoomSnap: 0,
-      minZoom: coast ? 0 : -8,
-      maxZoom: coast ? 19 : 12,
-      maxBounds: coast?.window,
-    });
-    for (const [name, depth] of [["coast", 300], ["highlight", 450], ["labels", 500]]) {
-      this.map.createPane(name).style.zIndex = depth;
-    }
-    const all = Object.values(points);
-    this.frame(L.latLngBounds(all.length ? all : [[0, 0]]));
-    const zoom = this.map.getZoom();
-    this.map.setMinZoom(coast ? Math.min(zoom, this.map.getBoundsZoom(coast.window, true)) : zoom - 1);
-    if (coast) this.drawCoast(coast);
-  }
-
-  frame(bounds) {
-    const legend = this.map.getSize().x > 700 ? 170 : 0;
-    const maxZoom = this.inventory.map.coast ? 16 : 8;
-    this.map.fitBounds(bounds, { paddingTopLeft: [28 + legend, 28], paddingBottomRight: [60, 28], maxZoom, animate: false });
-  }
-
-  drawCoast(coast) {
-    const style = { renderer: L.canvas({ pane: "coast" }), interactive: false, weight: 1, smoothFactor: 1.3, ...PLAIN_ENDS };
-    byId("map").classList.add("geographic");
-    L.polygon(coast.shores, { ...style, color: "#bccddb", fillColor: "#fbfbf7", fillOpacity: 1 }).addTo(this.map);
-    L.polyline(coast.borders, { ...style, color: "#d8d7d0" }).addTo(this.map);
+    this.map.on("click", ({ latlng }) => onPick(this.named.size ? [] : this.ground.over(this.groupsShown, latlng)));
   }
 
   // From the bottom up. A layer is built when it is first shown.
@@ -73,14 +43,20 @@ class NetworkMap {
       things: lightpaths.filter((lightpath) => lightpath.layer === layer),
       shown: !fibers.length,
     }));
+    const ofGroups = (name, colour) => {
+      const things = groups.filter((group) => groupColour(inventory, group) === colour);
+      return { name, things, shown: true, key: "◆", colour, ofGroups: true };
+    };
     const unrouted = fibers.length ? lightpaths.filter((lightpath) => !lightpath.rides.length) : [];
     return [
       ...routed,
       { name: "Unknown routes", things: unrouted, shown: true, key: "┅", colour: COLOURS.unknown },
       { name: "Fibers", things: fibers, shown: true },
-      { name: "Ducts and hazards", things: groups, shown: groups.length < CROWDED, key: "◆", colour: COLOURS.group },
+      ofGroups("Regions", COLOURS.disc),
+      ofGroups("Hazard areas", COLOURS.hazard),
+      ofGroups("Ducts and SRLGs", COLOURS.group),
       { name: "Power", things: power, shown: power.length < CROWDED, key: "▲", colour: COLOURS.power },
-      { name: "Sites", things: this.sites, shown: true, key: "●", colour: COLOURS.site },
+      { name: "Sites", things: this.sites, shown: true, key: "●", colour: COLOURS.site, onTop: true },
     ].filter((layer) => layer.things.length);
   }
 
@@ -105,15 +81,34 @@ class NetworkMap {
       if (!layer.shown) layer.group?.remove();
       else (layer.group ??= this.build(layer)).addTo(this.map).bringToFront();
     }
+    this.groupsShown = this.ground.ranked(this.layers.filter((layer) => layer.ofGroups && layer.shown).flatMap((layer) => layer.things));
+    this.markGroups();
   }
 
   build(layer) {
-    const group = L.featureGroup(layer.things.flatMap((thing) => this.marksOf(thing)));
+    if (layer.ofGroups) return L.featureGroup(this.ground.shapes(layer.things, layer.colour));
+    const marks = layer.things.map((thing) => this.markOf(thing));
+    this.marks = this.marks.concat(marks);
+    return this.clickable(marks);
+  }
+
+  // Sites stay on top, since a group's mark often stands on one.
+  markGroups() {
+    const { marked, lines, unmarked } = this.ground.inView(this.groupsShown);
+    this.groupMarks.clearLayers();
+    for (const line of lines) this.groupMarks.addLayer(line);
+    for (const group of marked) this.groupMarks.addLayer(this.markOf(group));
+    for (const layer of marked.length ? this.layers : []) if (layer.onTop && layer.shown) layer.group.bringToFront();
+    fill(byId("crowding"), unmarked && `${counted(unmarked, "more group")} here with no mark: zoom in, or click an area or a fiber.`);
+  }
+
+  clickable(marks) {
+    const group = L.featureGroup(marks);
     group.on("mouseover mousemove", ({ latlng, propagatedFrom }) => {
       this.tooltip.setContent(el("span", {}, this.tip(propagatedFrom.options.thing))).setLatLng(latlng).addTo(this.map);
     });
     group.on("mouseout remove", () => this.tooltip.remove());
-    return group.on("click", (event) => this.onPick(event.propagatedFrom.options.thing));
+    return group.on("click", (event) => this.onPick([event.propagatedFrom.options.thing]));
   }
 
   tip(thing) {
@@ -121,15 +116,10 @@ class NetworkMap {
     return this.inventory.services.length ? `${thing.title}: takes down ${this.inventory.hasUnknowns ? "at least " : ""}${lost}` : thing.title;
   }
 
-  marksOf(thing) {
-    const { points, shapes, ties } = this.inventory.map;
-    const [point, shape, tie] = [points, shapes, ties].map((places) => places[thing.number]);
+  markOf(thing) {
+    const { points, shapes } = this.inventory.map;
     const options = { thing, bubblingMouseEvents: false, ...this.styleOf(thing) };
-    const mark = shape ? L.polyline(shape, options) : marker(thing.kind, point, options);
-    this.marks.set(mark, thing);
-    if (!tie || tie.length > 4) return [mark];
-    const spokes = tie.map((end) => [point, end]);
-    return [L.polyline(spokes, { color: COLOURS.group, weight: 1.2, interactive: false }), mark];
+    return shapes[thing.number] ? L.polyline(shapes[thing.number], options) : marker(thing.kind, points[thing.number], options);
   }
 
   styleOf(thing) {
@@ -142,7 +132,7 @@ class NetworkMap {
     if (thing.unknown) return { color: COLOURS.unknown, weight: 2.4 * scale, dashArray: DASHES };
     if (thing.kind === "lightpath") return { color: COLOURS.lightpath, weight: 1.4 * scale, opacity: 0.65 };
     if (thing.kind === "line") return { color: COLOURS.power, weight: 1.2 * scale };
-    const colour = { node: COLOURS.site, group: COLOURS.group, supply: COLOURS.power }[thing.kind];
+    const colour = { node: COLOURS.site, group: groupColour(this.inventory, thing), supply: COLOURS.power }[thing.kind];
     const look = this.guessed.has(thing.number) ? { color: colour, fillColor: "#fff" } : { fillColor: colour, stroke: scale === 1 };
     return { radius: 4.2 * scale * scale, fillOpacity: scale, ...look };
   }
@@ -164,13 +154,12 @@ class NetworkMap {
   }
 
   restyle() {
-    for (const [mark, thing] of this.marks) mark.setStyle(this.styleOf(thing));
+    for (const mark of this.marks) mark.setStyle(this.styleOf(mark.options.thing));
   }
 
   // Without an argument: the scale of the fibers' colours.
   showLegend(keys) {
-    const row = ([colour, text, dashed]) => el("div", {}, swatch(colour, dashed), text);
-    if (keys) return fill(byId("legend"), keys.map(row));
+    if (keys) return fill(byId("legend"), keys.map(legendRow));
     const { hasUnknowns, map } = this.inventory;
     const hasFibers = this.layers.some((layer) => layer.things[0].kind === "fiber");
     const onchange = (event) => {
@@ -184,7 +173,8 @@ class NetworkMap {
     fill(
       byId("legend"),
       hasFibers && el("select", { ariaLabel: "Colour fibers by", onchange }, options),
-      hasFibers && this.colouring.classes.map((one) => row([one.colour, label(one)])).reverse(),
+      hasFibers && this.colouring.classes.map((one) => legendRow([one.colour, label(one)])).reverse(),
+      Object.values(map.grounds).some((ground) => ground.stretches) && legendRow([`${COLOURS.group}70`, "Shared stretch"]),
       !map.coast && el("small", {}, "A graph layout, not a map."),
       map.guessed.length && el("small", {}, "Hollow marks have no coordinates."),
     );
@@ -207,22 +197,8 @@ class NetworkMap {
     const weights = new Map(others.map((site) => [site, inventory.count(site, "down")]));
     const boxes = [];
     for (const site of [...first, ...others.sort((a, b) => weights.get(b) - weights.get(a))]) {
-      if (boxes.length < MOST_LABELS) this.label(site, boxes);
+      const point = inventory.pointOf(site);
+      if (boxes.length < MOST_LABELS) this.label(point, site.name, boxes, this.named.has(point));
     }
-  }
-
-  // Above and to the right of the site, or else below and to the left; `boxes` are the places taken.
-  label(site, boxes) {
-    const point = this.inventory.pointOf(site);
-    const text = site.name.length > 26 ? `${site.name.slice(0, 25)}…` : site.name;
-    const corner = this.map.latLngToContainerPoint(point);
-    const reach = L.point(14 + 6.5 * text.length, -17);
-    const sides = [["right", corner.add(reach)], ["left", corner.subtract(reach)]];
-    const free = sides.find(([, far]) => !boxes.some((box) => box.intersects(L.bounds(corner, far))));
-    if (!free) return;
-    boxes.push(L.bounds(corner, free[1]));
-    const className = `label ${free[0]}${this.named.has(point) ? " named" : ""}`;
-    const icon = L.divIcon({ className, iconSize: [0, 0], html: el("span", {}, text) });
-    this.labels.addLayer(L.marker(point, { icon, pane: "labels", interactive: false, keyboard: false }));
   }
 }

@@ -1,7 +1,6 @@
 // How things look on the map, and the scales by which fibers are coloured.
 
 const RAMP = ["#a3aec0", "#eab839", "#ec8226", "#d1293d", "#7c1034"];
-const DASHES = "2 6";
 
 // A circle marker that is drawn as a polygon; `corners` are in units of its radius.
 const PolygonMarker = L.CircleMarker.extend({
