@@ -39,6 +39,11 @@ def test_each_circuit_has_its_own_impact(folder):
     assert [one.circuit for one in found.ignored] == ["C2", "C3"]
 
 
+@pytest.mark.parametrize("ending", ["\n", "\r", "  \r\n"])
+def test_line_endings(folder, ending):
+    assert out(folder(calendar(event("C1")).replace("\r\n", ending))) == [("C1", "01 22:00")]
+
+
 LATER = {"start": "20270203T220000Z", "end": "20270204T040000Z"}
 
 

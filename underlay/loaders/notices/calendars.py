@@ -21,7 +21,9 @@ def read_calendar(text: str, file: str, zone: tzinfo | None) -> list[Notice]:
     try:
         if not re.search(r"(?i)END:VCALENDAR\s*$", text):
             raise ValueError("it does not end with END:VCALENDAR")
-        calendars: Any = Calendar.from_ical(text.strip(), multiple=True)
+        # Spaces at the end of a line count only where the next line continues it.
+        tidy = re.sub(r"[ \t]+\n(?![ \t])", "\n", re.sub(r"\r\n?", "\n", text.strip()))
+        calendars: Any = Calendar.from_ical(tidy, multiple=True)
     except Exception as error:  # the library's errors differ from release to release
         raise InputError(Problem(f"is not valid iCalendar, or is cut short ({error})", file)) from None
     notices = [notice for calendar in calendars for notice in _notices(calendar, file, zone)]
