@@ -8,27 +8,22 @@ supports of s risks and cuts of k; the problem is NP-hard (Lee, Modiano and Lee,
 WDM-Based Networks").
 """
 
+import math
 from collections import Counter, deque
 from collections.abc import Iterator
-from heapq import heappop, heappush
 from itertools import chain
-from typing import NamedTuple
 
-from underlay.analytics.budget import Budget, OutOfBudget
+from underlay.analytics.budget import Budget
 from underlay.analytics.cuts.problem import CutProblem, in_time
 from underlay.analytics.cuts.supports import KnownSupports
+from underlay.analytics.dijkstra import dijkstra, route_to
 from underlay.analytics.failure.flat import gates_among
-from underlay.analytics.failure.model import NOTHING
+from underlay.analytics.failure.model import NOTHING, Path
 
 HOPS_A_RISK = 1024
 """Paths are ranked by their risks; hops only break ties, which keeps a search near its source."""
 FEW_RISKS = 2
 """Trying this many is cheaper than trying to rule them out."""
-
-
-class Walk(NamedTuple):
-    nodes: list[int]
-    links: list[int]
 
 
 class Separator:
@@ -40,7 +35,7 @@ class Separator:
         """Whether any search so far might have found more with a larger size."""
         self._causes = problem.causes
         self._gates = problem.gates
-        self._neighbours = problem.layer.neighbours
+        self._layer, self._neighbours = problem.layer, problem.layer.neighbours
         self._breadth: Counter[int] = Counter()
         self._gates_on: dict[int, list[int]] = {}
         for link in in_time(problem.layer.ends, budget):
@@ -170,13 +165,14 @@ class Separator:
             else:
                 yield risk
 
-    def _bridges(self, walk: Walk, down: frozenset[int]) -> Iterator[int]:
+    def _bridges(self, walk: Path, down: frozenset[int]) -> Iterator[int]:
         """The links of the walk that no surviving path avoids, in one pass over the graph."""
-        position = {node: number for number, node in enumerate(walk.nodes)}
-        seen = set(walk.nodes)
+        nodes = self._layer.walk(self._source, walk)
+        position = {node: number for number, node in enumerate(nodes)}
+        seen = set(nodes)
         farthest = 0
-        for number, own_link in enumerate(walk.links):
-            queue = deque([walk.nodes[number]])
+        for number, own_link in enumerate(walk):
+            queue = deque([nodes[number]])
             while queue:
                 for link, node in self._neighbours[queue.popleft()]:
                     if link == own_link or not self._causes[link].isdisjoint(down):
@@ -190,42 +186,28 @@ class Separator:
             if farthest <= number:
                 yield own_link
 
-    def _walk(self, down: frozenset[int], free: set[int]) -> Walk | None:
+    def _walk(self, down: frozenset[int], free: set[int]) -> Path | None:
         """A surviving path from the source to a target, with few free risks."""
-        if self.budget.expired():
-            raise OutOfBudget("time is up")
-        neighbours, causes, gates_on, targets = self._neighbours, self._causes, self._gates_on, self._targets
-        came_by: dict[int, tuple[int, int]] = {}
+        self.budget.check()
+        causes, gates_on = self._causes, self._gates_on
         gate_risks: dict[int, int] = {}
-        heap = [(0, self._source, 0, 0)]
-        while heap:
-            cost, node, last_link, last_node = heappop(heap)
-            if node in came_by:
-                continue
-            came_by[node] = (last_link, last_node)
-            if node in targets:
-                return self._trace(came_by, node)
-            for link, far in neighbours[node]:
-                if far not in came_by and causes[link].isdisjoint(down):
-                    risks = len(causes[link] & free)
-                    for gate in gates_on.get(link, ()):
-                        if gate not in gate_risks:
-                            gate_risks[gate] = len(self._best_feed(gate, down, free) & free)
-                        risks += gate_risks[gate]
-                    heappush(heap, (cost + risks * HOPS_A_RISK + 1, far, link, node))
-        return None
 
-    def _trace(self, came_by: dict[int, tuple[int, int]], end: int) -> Walk:
-        nodes, links = [end], []
-        while nodes[-1] != self._source:
-            link, node = came_by[nodes[-1]]
-            links.append(link)
-            nodes.append(node)
-        return Walk(nodes[::-1], links[::-1])
+        def cost(link: int) -> float:
+            if not causes[link].isdisjoint(down):
+                return math.inf
+            risks = len(causes[link] & free)
+            for gate in gates_on.get(link, ()):
+                if gate not in gate_risks:
+                    gate_risks[gate] = len(self._best_feed(gate, down, free) & free)
+                risks += gate_risks[gate]
+            return risks * HOPS_A_RISK + 1
 
-    def _support(self, walk: Walk, down: frozenset[int], free: set[int]) -> set[int]:
+        _, tree, end = dijkstra(self._neighbours.__getitem__, self._source, cost, self._targets)
+        return None if end is None else route_to(tree, end)
+
+    def _support(self, walk: Path, down: frozenset[int], free: set[int]) -> set[int]:
         """The free part of the walk's support. The whole is remembered."""
-        causes = set().union(*[self._causes[link] for link in walk.links])
+        causes = set().union(*[self._causes[link] for link in walk])
         gates = gates_among(causes) if self._gates_on else []
         while gates:
             more = self._best_feed(gates.pop(), down, free) - causes

@@ -14,6 +14,7 @@ from itertools import chain, count
 from typing import NamedTuple
 
 from underlay.analytics.budget import Budget
+from underlay.analytics.dijkstra import dijkstra, route_to
 from underlay.analytics.layer_reliability.system import System, Wire
 
 MOST_BOXES = 200_000
@@ -119,26 +120,16 @@ class Cover:
 
     def _safest_path(self, start: int, up: Wire, down: set[int]) -> set[int] | None:
         """The causes on the way to the nearest earlier node, by Dijkstra's algorithm."""
-        wires, neighbours = self._system.wires, self._system.neighbours
-        came: dict[int, tuple[int, int]] = {}
-        heap = [(0.0, start, start, -1)]
-        while heap:
-            cost, node, previous, link = heapq.heappop(heap)
-            if node in came:
-                continue
-            came[node] = previous, link
-            if node < start:
-                causes: set[int] = set()
-                while node != start:
-                    node, link = came[node]
-                    causes |= wires[link]
-                return causes
-            for link, other in neighbours[node]:
-                wire = wires[link]
-                if other not in came and down.isdisjoint(wire):
-                    more = self._link_costs[link] if up.isdisjoint(wire) else self._cost(wire - up)
-                    heapq.heappush(heap, (cost + more, other, node, link))
-        return None
+        wires = self._system.wires
+
+        def cost(link: int) -> float:
+            wire = wires[link]
+            if not down.isdisjoint(wire):
+                return math.inf
+            return self._link_costs[link] if up.isdisjoint(wire) else self._cost(wire - up)
+
+        _, tree, end = dijkstra(self._system.neighbours.__getitem__, start, cost, range(start))
+        return None if end is None else set().union(*map(wires.__getitem__, route_to(tree, end)))
 
 
 def isolation_bound(system: System, probabilities: Sequence[float]) -> float:

@@ -7,9 +7,10 @@ import math
 from collections.abc import Container
 from heapq import heappop, heappush
 
+from underlay.analytics.dijkstra import Tree, route_to
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import Path
-from underlay.analytics.routing.shortest import Tree, Weights, route_to, without_loops
+from underlay.analytics.routing.shortest import Weights, without_loops
 
 
 def route_or_cut(layer: Layer, a: int, z: int, banned: Container[int]) -> Path | set[int]:

@@ -2,54 +2,20 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
-from heapq import heappop, heappush
+from collections.abc import Container, Iterator, Mapping, Sequence
 
+from underlay.analytics.dijkstra import Tree, dijkstra, route_to
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import Path
 
 Weights = Mapping[int, float] | Sequence[float]
-Tree = dict[int, tuple[int, int]]
-"""For each node, the link that it was reached by and the node before."""
 
 
 def shortest_tree(
     layer: Layer, source: int, weight: Weights, banned: Container[int] = (), stop: int | None = None
 ) -> tuple[dict[int, float], Tree]:
     """Dijkstra's method, O(m log n). With `stop`, only distances up to that node's are final."""
-    return _dijkstra(layer.neighbours.__getitem__, source, weight, banned, stop)
-
-
-def _dijkstra(
-    leaving: Callable[[int], Iterable[tuple[int, int]]],
-    source: int,
-    weight: Weights,
-    banned: Container[int],
-    stop: int | None,
-) -> tuple[dict[int, float], Tree]:
-    distance = {source: 0.0}
-    tree: Tree = {}
-    heap = [(0.0, source)]
-    while heap:
-        so_far, node = heappop(heap)
-        if node == stop:
-            break
-        if so_far > distance[node]:
-            continue
-        for link, far in leaving(node):
-            if link not in banned and (further := so_far + weight[link]) < distance.get(far, math.inf):
-                distance[far] = further
-                tree[far] = (link, node)
-                heappush(heap, (further, far))
-    return distance, tree
-
-
-def route_to(tree: Tree, node: int) -> Path:
-    links = []
-    while node in tree:
-        link, node = tree[node]
-        links.append(link)
-    return tuple(reversed(links))
+    return dijkstra(layer.neighbours.__getitem__, source, weight.__getitem__, (stop,), banned)[:2]
 
 
 def shortest_route(layer: Layer, a: int, z: int, weight: Weights, banned: Container[int] = ()) -> Path | None:
@@ -93,7 +59,7 @@ def disjoint_pair(
                 costs.append(max(0.0, weight[link] + potential(node) - potential(far)))
                 yield len(arcs) - 1, ~far if far in split else far
 
-    second = _dijkstra(residual, a, costs, (), z)[1]
+    second = dijkstra(residual, a, costs.__getitem__, (z,))[1]
     if z not in second:
         return None
     node = z
