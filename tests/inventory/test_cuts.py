@@ -43,3 +43,12 @@ def test_bad_questions_are_explained(cli, put):
         "plan lightpaths --apply --no-write": "forbids",
     }.items():
         assert cause in cli.json(*arguments.split(), status=2)["error"]
+
+
+def test_a_cut_that_a_step_inside_a_site_gets_round_says_so(cli, put):
+    nodes = (*map(Node, "AMZ"), Node("X", site="M"), Node("Y", site="M"))
+    for fibers, says_so in (("AX YZ", True), ("AX XY YZ", False)):
+        put(Network(nodes=nodes, fibers=tuple(Fiber(ends, *ends, 10.0) for ends in fibers.split())))
+        assert cli.json("route", "disjoint", "A", "Z")["found"]
+        for question in (("cut", "--risks", "node"), ("connectivity",)):
+            assert any("cross-connect" in note for note in cli.json(*question, "A", "Z")["assumptions"]) is says_so

@@ -58,6 +58,15 @@ class Places:
         return layer, start, goal
 
 
+def joined_by_steps(model: FailureModel, layer: Layer, a: int, z: int, cut: Iterable[int]) -> bool:
+    """Whether a route that steps inside a site outlasts these risks, which part the two on the links as they are."""
+    places = Places(model, layer)
+    if not places.crowded:
+        return False
+    graph, start, goal = places.between(a, z)
+    return goal in graph.reach(start, model.down(cut, model.held_up(a, z)))
+
+
 def nodes_along(model: FailureModel, a: int, z: int, route: Path) -> list[int]:
     """The nodes that a route passes from `a` to `z`, with both sides of each step."""
     nodes = [a]

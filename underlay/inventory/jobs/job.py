@@ -125,9 +125,11 @@ class Job:
     def thing(self, text: str, kinds: Collection[str] = THINGS) -> int:
         return self.model.index[self.references.resolve(text, kinds)]
 
-    def pair(self, a: str, z: str) -> tuple[int, int]:
+    def pair(
+        self, a: str, z: str, stands_for: Callable[[FailureModel, Layer, int], int] = layer_node
+    ) -> tuple[int, int]:
         """Two different nodes of the job's layer; a site stands for the one node of the layer that it houses."""
-        first, second = (layer_node(self.model, self.layer, self.thing(end, ["node"])) for end in (a, z))
+        first, second = (stands_for(self.model, self.layer, self.thing(end, ["node"])) for end in (a, z))
         if first == second:
             raise QuestionError(f"both ends are {self.model.refs[first]}")
         return first, second

@@ -12,6 +12,7 @@ from underlay.inventory.errors import BadArgument
 from underlay.inventory.output import cell, say
 from underlay.inventory.parameters import About
 from underlay.inventory.questions.common.parameters import OptionalEnd
+from underlay.inventory.questions.common.routes import note_steps
 from underlay.inventory.questions.common.supplies import count_only, size_words, subject_words, unfed_notes
 
 if TYPE_CHECKING:
@@ -100,6 +101,7 @@ def connectivity(
         pair = job.optional_pair(a, z)
         found = layer_connectivity(job.model, job.layer, pair, method, job.budget)
         job.notes += unfed_notes(job)
+        note_steps(job, pair, [] if found.cut_size is None else [found.cut])
     if found.overloads_untried:
         job.notes.append(OVERLOADS_NOTE)
     result = SupplyConnectivity(

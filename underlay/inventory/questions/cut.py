@@ -11,6 +11,7 @@ from underlay.inventory.declaration import question
 from underlay.inventory.output import say, table
 from underlay.inventory.parameters import About
 from underlay.inventory.questions.common.parameters import OptionalEnd
+from underlay.inventory.questions.common.routes import note_steps
 
 if TYPE_CHECKING:
     from underlay.inventory.jobs.job import Job
@@ -109,4 +110,5 @@ def cut(
         lower_bound=found.at_least,
         unknown_links=tuple(sorted(map(model.id, found.unknown_links))),
     )
+    note_steps(job, pair, result.cuts[:CUTS_ON_SCREEN])
     return job.finish(result, picked(result, "layer", "a", "z", "cut_size", "cut_count", "exact"))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -46,18 +46,26 @@ Result = TypeVar("Result", bound=Routes)
 
 def route_scope(job: Job, a: str, z: str) -> Scope:
     """The two ends, and the links of the job's layer that may be searched."""
-    from underlay.analytics.errors import QuestionError
     from underlay.analytics.routing.scope import Scope, route_end
 
-    start, end = (route_end(job.model, job.layer, job.thing(text, ["node"])) for text in (a, z))
-    if start == end:
-        raise QuestionError(f"both ends are {job.model.refs[start]}")
+    start, end = job.pair(a, z, route_end)
     scope = Scope(job.exposure, job.layer, start, end)
     if scope.left_out:
         job.notes.append(f"Links of unknown risk ({scope.left_out}) were left out of the search.")
     if not job.model.held_up(start).isdisjoint(job.model.held_up(end)):
         job.notes.append("Both ends are in one site. Inside it, the search follows only the links on record.")
     return scope
+
+
+def note_steps(job: Job, pair: tuple[int, int] | None, cuts: Iterable[Iterable[str]]) -> None:
+    """A cut is of the links as they are, so a route search may find a way round it. The answer has to say so."""
+    from underlay.analytics.routing.sites import joined_by_steps
+
+    if pair and any(joined_by_steps(job.model, job.layer, *pair, job.model.path(cut)) for cut in cuts):
+        job.notes.append(
+            "A cut counts only the links on record. Here a route that steps between two nodes of one site, "
+            "as over a cross-connect, would get round it."
+        )
 
 
 def route_limits(job: Job, max_links: int | None, max_fibers: int | None, max_km: float | None) -> RouteLimits:
