@@ -10,6 +10,7 @@ from underlay.analytics.geography.compare import Comparison
 from underlay.inventory.answer import Answer
 from underlay.inventory.audit.fixes import FixPlan
 from underlay.inventory.audit.run import Audit
+from underlay.inventory.questions.common.odds import Odds
 from underlay.inventory.questions.connectivity import SupplyConnectivity
 from underlay.inventory.questions.cut import Cut
 from underlay.inventory.questions.double_failures import WorstPairs
@@ -24,7 +25,6 @@ from underlay.inventory.questions.risks_ducts import ProposedDucts
 from underlay.inventory.questions.risks_feeds import Feeds
 from underlay.inventory.questions.risks_hazards import ProposedHazards
 from underlay.inventory.questions.risks_regions import ProposedRegions
-from underlay.inventory.questions.route_check import CheckedRoutes
 from underlay.inventory.questions.route_disjoint import DisjointRoutes
 from underlay.inventory.questions.route_reliable import ReliableRoutes
 from underlay.inventory.questions.route_resilient import ResilientRoutes
@@ -291,7 +291,7 @@ class Questions:
             apply: Store the proposal. Either all of it is stored or none.
             revision: Refuse to store anything unless the network is still at this revision.
         """
-    def route_check(self, a: str, z: str, *routes: Sequence[str], events: Literal['independent', 'exclusive'] = 'independent', method: Literal['exact', 'karp-luby', 'bounds'] = 'exact', epsilon: float = 0.01, confidence: float = 0.99, save_as: str | None = None, **options: Unpack[SharedOptions]) -> Answer[CheckedRoutes]:
+    def route_check(self, a: str, z: str, *routes: Sequence[str], events: Literal['independent', 'exclusive'] = 'independent', method: Literal['exact', 'karp-luby', 'bounds'] = 'exact', epsilon: float = 0.01, confidence: float = 0.99, save_as: str | None = None, **options: Unpack[SharedOptions]) -> Answer[Odds]:
         """Check how likely your routes are to fail together.
 
         It lists the SRLGs and other risks that the routes share, and gives the probability that all of them are

@@ -11,6 +11,7 @@ from networkx.utils import UnionFind
 from underlay.analytics.budget import Budget, OutOfBudget
 from underlay.analytics.failure.flat import Gates
 from underlay.analytics.failure.layer import Layer
+from underlay.analytics.failure.walks import components
 
 Item = TypeVar("Item")
 ITEMS_BETWEEN_CLOCK_CHECKS = 256
@@ -44,13 +45,7 @@ def in_time(items: Iterable[Item], budget: Budget) -> Iterator[Item]:
 
 
 def pieces(layer: Layer) -> list[list[int]]:
-    found: list[list[int]] = []
-    seen: set[int] = set()
-    for node in layer.nodes:
-        if node not in seen:
-            found.append(sorted(layer.reach(node)))
-            seen.update(found[-1])
-    return found
+    return [sorted(piece) for piece in components(layer.nodes, layer.reach)]
 
 
 def merge_alike(problem: CutProblem, budget: Budget) -> tuple[CutProblem, dict[int, tuple[int, ...]]]:

@@ -13,7 +13,7 @@ from collections import Counter, deque
 from collections.abc import Iterator
 from itertools import chain
 
-from underlay.analytics.budget import Budget
+from underlay.analytics.budget import Budget, OutOfBudget
 from underlay.analytics.cuts.problem import CutProblem, in_time
 from underlay.analytics.cuts.supports import KnownSupports
 from underlay.analytics.dijkstra import dijkstra, route_to
@@ -188,7 +188,8 @@ class Separator:
 
     def _walk(self, down: frozenset[int], free: set[int]) -> Path | None:
         """A surviving path from the source to a target, with few free risks."""
-        self.budget.check()
+        if self.budget.expired():
+            raise OutOfBudget("time is up")
         causes, gates_on = self._causes, self._gates_on
         gate_risks: dict[int, int] = {}
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.failure.splits import Splitter
-from underlay.analytics.network import PHYSICAL_LAYER, Service
+from underlay.analytics.network import Service
 
 
 @dataclass(frozen=True)
@@ -56,10 +56,8 @@ class CutOff:
         self._splitters: dict[str, Splitter] = {}
 
     def nodes(self, down: Set[int]) -> frozenset[int]:
-        model, lightpaths = self._model, self._model.things["lightpath"]
-        rows, found = model.network.lightpaths, set[int]()
-        links = (thing for thing in down if thing in model.links)
-        for name in {rows[link - lightpaths.start].layer if link in lightpaths else PHYSICAL_LAYER for link in links}:
+        model, found = self._model, set[int]()
+        for name in {model.layer_of(thing) for thing in down if thing in model.links}:
             if name not in self._splitters:
                 self._splitters[name] = Splitter(model.layer(name))
             splitter = self._splitters[name]

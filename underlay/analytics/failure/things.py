@@ -141,6 +141,10 @@ class Things:
     def fibers_under(self, link: int) -> frozenset[int]:
         return frozenset(below for below in self.under((link,)) if below not in self.rides)
 
+    def layer_of(self, link: int) -> str:
+        row = link - self.things["lightpath"].start
+        return PHYSICAL_LAYER if row < 0 else self.network.lightpaths[row].layer
+
     @cached_property
     def layer_names(self) -> tuple[str, ...]:
         """From the bottom up. Of layers equally high, the one with most links counts as the higher."""

@@ -18,6 +18,15 @@ def closure(starts: Iterable[Item], step: Callable[[Item], Iterable[Item]]) -> l
     return found
 
 
+def components(nodes: Iterable[Item], reach: Callable[[Item], Iterable[Item]]) -> Iterator[list[Item]]:
+    """The connected parts of a graph, each as `reach` gives it from the first of its nodes."""
+    seen: set[Item] = set()
+    for node in nodes:
+        if node not in seen:
+            seen.update(part := list(reach(node)))
+            yield part
+
+
 def bottom_up(start: int, below: Callable[[int], Iterable[int]], known: Container[int]) -> Iterator[int]:
     """The start and all below it that is not known, each after what is below it. There must be no cycle.
 

@@ -15,6 +15,8 @@ from typing import NamedTuple
 
 from underlay.analytics.budget import Budget
 from underlay.analytics.dijkstra import dijkstra, route_to
+from underlay.analytics.failure.flat import Gates
+from underlay.analytics.failure.model import NOTHING
 from underlay.analytics.layer_reliability.system import System, Wire
 
 MOST_BOXES = 200_000
@@ -35,6 +37,7 @@ class Cover:
     def __init__(self, system: System, probabilities: Sequence[float]) -> None:
         self._system = system
         self._probabilities = probabilities
+        self._gates = Gates(dict(enumerate(system.gates, len(system.events))))
         gate_costs = [
             min(sum(probabilities[cause] for cause in wire if cause < len(probabilities)) for wire in inputs)
             for inputs in system.gates
@@ -95,7 +98,7 @@ class Cover:
     def _next_guard(self, box: Box) -> tuple[int, ...] | None:
         """Events, in none of the box's guards, that keep its node joined to an earlier one as long as they stay up."""
         system, up = self._system, frozenset(box.up)
-        down = self._down_with(set(chain(*box.guards)))
+        down = self._gates.after(NOTHING, set(chain(*box.guards)))
         causes = self._safest_path(box.node, up, down)
         if causes is None:
             return None
@@ -108,17 +111,7 @@ class Cover:
         events = [cause for cause in causes - up if cause < len(system.events)]
         return tuple(sorted(events, key=lambda event: (-self._costs[event], event)))
 
-    def _down_with(self, down: set[int]) -> set[int]:
-        system = self._system
-        waiting = list(down) if system.gates else []
-        while waiting:
-            for gate in system.readers.get(waiting.pop(), ()):
-                if gate not in down and not any(map(down.isdisjoint, system.inputs(gate))):
-                    down.add(gate)
-                    waiting.append(gate)
-        return down
-
-    def _safest_path(self, start: int, up: Wire, down: set[int]) -> set[int] | None:
+    def _safest_path(self, start: int, up: Wire, down: Wire) -> set[int] | None:
         """The causes on the way to the nearest earlier node, by Dijkstra's algorithm."""
         wires = self._system.wires
 

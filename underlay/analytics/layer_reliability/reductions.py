@@ -7,6 +7,7 @@ from itertools import chain
 
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.model import NOTHING
+from underlay.analytics.failure.walks import closure
 from underlay.analytics.layer_reliability.parts import Join, Part, Shrunk
 from underlay.analytics.layer_reliability.system import LayerCircuit, Wire
 
@@ -181,10 +182,4 @@ class _Shrinker:
 
 def _expanded(gate: int, plain: Mapping[int, Wire]) -> Wire:
     """The causes that a gate with one input comes to, through any chain or circle of such gates."""
-    seen = {gate}
-    waiting = [gate]
-    while waiting:
-        new = plain[waiting.pop()] - seen
-        seen |= new
-        waiting += [cause for cause in new if cause in plain]
-    return frozenset(cause for cause in seen if cause not in plain)
+    return frozenset(cause for cause in closure([gate], lambda cause: plain.get(cause, ())) if cause not in plain)

@@ -9,11 +9,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 
 from underlay.analytics.failure.circuit import Circuit
 from underlay.analytics.failure.flat import FlatCircuit
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import NOTHING
+from underlay.analytics.failure.walks import closure, components
 
 Wire = frozenset[int]
 
@@ -98,17 +100,9 @@ def _breadth_first(ends: Iterable[tuple[int, int]]) -> dict[int, int]:
         neighbours[a].append(z)
         neighbours[z].append(a)
     place: dict[int, int] = {}
-    count = 0
-    for start in sorted(neighbours, key=lambda node: -len(neighbours[node])):
-        if start in place:
-            continue
-        place[start] = 0
-        queue = [start]
-        for node in queue:
-            for other in neighbours[node]:
-                if other not in place:
-                    place[other] = count = count + 1
-                    queue.append(other)
+    numbers, hubs_first = count(1), sorted(neighbours, key=lambda node: -len(neighbours[node]))
+    for first, *others in components(hubs_first, lambda start: closure([start], neighbours.__getitem__)):
+        place |= {first: 0} | {node: next(numbers) for node in others}
     return place
 
 

@@ -50,7 +50,7 @@ class LayerRisks:
 
 
 class PairRisks:
-    """The same with two ends held up. `links[risk]` are the links that the risk takes.
+    """The same, given that two ends stay up. `links[risk]` are the links that the risk takes.
 
     `ends` are the nodes that were asked about. `layer` is the graph of places to search, from its `a` to its `z`.
     """

@@ -5,27 +5,23 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from underlay.inventory.conversion import rows_from_tables, tables_from_rows
-from underlay.inventory.errors import UnderlayError
+from underlay.inventory.errors import BadArgument, UnderlayError
 from underlay.inventory.jobs.job import Job
-from underlay.inventory.options import Options
 from underlay.inventory.store.graph import Row, Rows
 from underlay.inventory.store.networks import require_revision
 from underlay.loaders.schema import TABLES, is_service_route, service_route, service_route_position
 
 
-def require_writing(options: Options) -> None:
-    if not options.write:
-        raise UnderlayError("--apply stores the proposal, which --no-write forbids")
-
-
-def stored_plan(job: Job, command: str, statement: str, run: str, revision: int | None) -> dict[str, Any]:
+def stored_plan(job: Job, statement: str, run: str, revision: int | None, *, apply: bool) -> dict[str, Any]:
     """What `statement` reads of an earlier run's plan, provided that the network is still as that run saw it."""
+    if not apply:
+        raise BadArgument("--run stores an earlier plan, and needs --apply")
     require_revision(job.state, revision)
     records = job.store.database.read(
-        job.state.name, lambda statements: statements.run(statement, run=run, command=command)
+        job.state.name, lambda statements: statements.run(statement, run=run, command=job.command)
     )
     if not records:
-        raise UnderlayError(f"network {job.state.name} has no run {run!r} of {command}; plan again")
+        raise UnderlayError(f"network {job.state.name} has no run {run!r} of {job.command}; plan again")
     require_revision(job.state, records[0]["revision"])
     return dict(records[0])
 

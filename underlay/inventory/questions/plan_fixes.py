@@ -13,7 +13,7 @@ from underlay.inventory.errors import BadArgument
 from underlay.inventory.output import say, table
 from underlay.inventory.parameters import About, kinds_named
 from underlay.inventory.questions.common.parameters import Apply, MaxFeedKm, Revision, StoredRun
-from underlay.inventory.questions.common.proposals import require_apply, say_how_to_store
+from underlay.inventory.questions.common.proposals import say_how_to_store
 from underlay.loaders.wording import listed
 
 if TYPE_CHECKING:
@@ -81,11 +81,13 @@ def plan_fixes(
     from underlay.analytics.planning.fixes.changes import ChangeKind
     from underlay.inventory.audit import fixes
     from underlay.inventory.audit.fixes import FixLimits
-    from underlay.inventory.jobs.edits import apply_edits
+    from underlay.inventory.jobs.edits import apply_edits, stored_plan
 
-    if run is not None:
-        require_apply(apply)
-        return _apply_earlier(job, run, revision)
+    if run is not None:  # planning again under a time limit might find other changes
+        planned = stored_plan(job, "fix_plans.read", run, revision, apply=apply)
+        if descriptions := tuple(planned["descriptions"]):
+            apply_edits(job, json.loads(planned["edits"]))
+        return job.answer(AppliedFixes(descriptions, bool(descriptions)), run)
     names = list(ChangeKind) if kinds is None else kinds
     if unknown := [name for name in names if name not in tuple(ChangeKind)]:
         raise BadArgument(f"{unknown[0]!r} is no kind of change; the kinds are {', '.join(ChangeKind)}")
@@ -110,16 +112,6 @@ def plan_fixes(
         apply_edits(job, edits, revision=revision)
         plan = replace(plan, applied=True)
     return job.answer(plan, run, probabilities=True)
-
-
-def _apply_earlier(job: Job, run: str, revision: int | None) -> Answer[AppliedFixes]:
-    """Store the very changes that an earlier run proposed; planning again under a time limit might find others."""
-    from underlay.inventory.jobs.edits import apply_edits, stored_plan
-
-    planned = stored_plan(job, job.command, "fix_plans.read", run, revision)
-    if planned["descriptions"]:
-        apply_edits(job, json.loads(planned["edits"]))
-    return job.answer(AppliedFixes(tuple(planned["descriptions"]), bool(planned["descriptions"])), run)
 
 
 def _new_routes(old: Network, new: Network) -> tuple[dict[str, Route], dict[str, tuple[Route, ...]]]:

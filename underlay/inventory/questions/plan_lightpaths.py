@@ -11,7 +11,7 @@ from underlay.inventory.declaration import question
 from underlay.inventory.output import say, table
 from underlay.inventory.parameters import About
 from underlay.inventory.questions.common.parameters import Apply, MaxKm, Revision, StoredRun
-from underlay.inventory.questions.common.proposals import require_apply, say_how_to_store
+from underlay.inventory.questions.common.proposals import say_how_to_store
 from underlay.inventory.questions.common.weakening import AllowWeakening, warn, warn_of_weakening
 
 if TYPE_CHECKING:
@@ -114,11 +114,12 @@ def plan_lightpaths(
     """
     from underlay.analytics.planning.lightpaths import plan as planning
     from underlay.analytics.planning.lightpaths.setting import Limits
+    from underlay.inventory.jobs.edits import stored_plan
     from underlay.inventory.store.results import ProposedRoute
 
-    if run is not None:
-        require_apply(apply)
-        return _apply_earlier(job, run, revision)
+    if run is not None:  # planning again under a time limit might find other routes
+        routes = dict(stored_plan(job, "lightpath_plans.read", run, revision, apply=apply)["routes"])
+        return job.answer(AppliedPlan(_changes(job, routes), _store(job, routes, revision)), run)
     limits = Limits(unrouted, max_changes, max_km, max_per_fiber, allow_weakening)
     job.require_revision(revision)
     model = job.model
@@ -145,14 +146,6 @@ def plan_lightpaths(
     proposed = [ProposedRoute(route, {"lightpath": name, "layer": result.layer}) for name, route in routes.items()]
     run = job.record(_summary(result), routes=proposed)
     return job.answer(replace(result, applied=apply and _store(job, routes, revision)), run)
-
-
-def _apply_earlier(job: Job, run: str, revision: int | None) -> Answer[AppliedPlan]:
-    """Store the very routes that an earlier run proposed; planning again under a time limit might find others."""
-    from underlay.inventory.jobs.edits import stored_plan
-
-    routes = dict(stored_plan(job, job.command, "lightpath_plans.read", run, revision)["routes"])
-    return job.answer(AppliedPlan(_changes(job, routes), _store(job, routes, revision)), run)
 
 
 def _store(job: Job, routes: Mapping[str, Sequence[str]], revision: int | None) -> bool:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from underlay.analytics.errors import QuestionError
@@ -12,27 +11,15 @@ from underlay.inventory.answer import Answer
 from underlay.inventory.declaration import question
 from underlay.inventory.errors import BadArgument, UnderlayError
 from underlay.inventory.parameters import About
-from underlay.inventory.questions.common.odds import (
-    Odds,
-    chosen_events,
-    odds_fields,
-    odds_summary,
-    show_odds,
-)
+from underlay.inventory.questions.common.odds import Odds, chosen_events, finish_odds, odds_fields, show_odds
 from underlay.inventory.questions.common.parameters import Confidence, End, Epsilon, Events, SaveAs
-from underlay.inventory.questions.common.routes import finish_routes, route_fields
+from underlay.inventory.questions.common.routes import route_fields
 
 if TYPE_CHECKING:
     from underlay.analytics.failure.model import FailureModel, Path
     from underlay.inventory.jobs.job import Job
     from underlay.loaders.checks.rows import Rows
     from underlay.loaders.checks.walks import Links
-
-
-@dataclass(frozen=True, kw_only=True)
-class CheckedRoutes(Odds):
-    exact: bool
-    method: str
 
 
 @question(
@@ -59,7 +46,7 @@ def route_check(
     epsilon: Epsilon = 0.01,
     confidence: Confidence = 0.99,
     save_as: SaveAs = None,
-) -> Answer[CheckedRoutes]:
+) -> Answer[Odds]:
     """Check how likely your routes are to fail together.
 
     It lists the SRLGs and other risks that the routes share, and gives the probability that all of them are down at
@@ -81,11 +68,11 @@ def route_check(
     paths = _walks(job, start, end, routes)
     start, end = _end_of(job.model, start, [r[0] for r in paths]), _end_of(job.model, end, [r[-1] for r in paths])
     if job.options.layer is None:
-        job.layer = job.model.layer(_layer_of(job.model, paths[0][0]))
+        job.layer = job.model.layer(job.model.layer_of(paths[0][0]))
     scope = Scope(job.exposure, job.layer, start, end)
     odds = route_odds(scope, paths, chances, job.budget, method=method, accuracy=accuracy)
-    result = CheckedRoutes(**route_fields(job, scope, paths), **odds_fields(job, odds), exact=odds.exact, method=method)
-    return finish_routes(job, result, paths, odds_summary(result, result.exact), save_as=save_as, probabilities=True)
+    result = Odds(**route_fields(job, scope, paths), **odds_fields(job, odds), exact=odds.exact, method=method)
+    return finish_odds(job, result, paths, save_as)
 
 
 def _walks(job: Job, a: int, z: int, paths: Sequence[str | Sequence[str]]) -> list[Path]:
@@ -142,16 +129,12 @@ def _links(model: FailureModel) -> Links:
     return Links(rows("fiber", "id", "a", "z"), rows("lightpath", "id", "a", "z", "layer"), site_of)
 
 
-def _layer_of(model: FailureModel, link: int) -> str:
-    return next(name for name in model.layer_names if link in model.layer(name).ends)
-
-
 def _end_of(model: FailureModel, node: int, links: Sequence[int]) -> int:
     """As in a search, a site stands for the one node that it houses of the layer in which the routes leave it."""
     from underlay.analytics.failure.pairs import layer_node
 
     with suppress(QuestionError):
-        ends = {layer_node(model, model.layer(_layer_of(model, link)), node) for link in links}
+        ends = {layer_node(model, model.layer(model.layer_of(link)), node) for link in links}
         if len(ends) == 1 and node in model.held_up(*ends):
             return ends.pop()
     return node

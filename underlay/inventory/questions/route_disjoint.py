@@ -9,13 +9,7 @@ from underlay.inventory.answer import Answer
 from underlay.inventory.declaration import question
 from underlay.inventory.output import cell, say
 from underlay.inventory.questions.common.parameters import End, SaveAs
-from underlay.inventory.questions.common.routes import (
-    Routes,
-    finish_routes,
-    route_fields,
-    route_scope,
-    show_routes,
-)
+from underlay.inventory.questions.common.routes import Routes, finish_routes, route_fields, route_scope, show_routes
 from underlay.loaders.wording import counted
 
 if TYPE_CHECKING:

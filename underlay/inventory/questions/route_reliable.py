@@ -9,15 +9,9 @@ from underlay.inventory.answer import Answer
 from underlay.inventory.declaration import question
 from underlay.inventory.output import cell, say
 from underlay.inventory.parameters import About
-from underlay.inventory.questions.common.odds import (
-    Odds,
-    chosen_events,
-    odds_fields,
-    odds_summary,
-    show_odds,
-)
+from underlay.inventory.questions.common.odds import Odds, chosen_events, finish_odds, odds_fields, show_odds
 from underlay.inventory.questions.common.parameters import Disjoint, End, Events, Paths, SaveAs
-from underlay.inventory.questions.common.routes import finish_routes, route_fields, route_scope
+from underlay.inventory.questions.common.routes import route_fields, route_scope
 
 if TYPE_CHECKING:
     from underlay.inventory.jobs.job import Job
@@ -32,8 +26,6 @@ _METHODS = (
 class ReliableRoutes(Odds):
     lower_bound: float | None
     """No routes fail less often than this."""
-    exact: bool
-    method: str
 
 
 def _show(result: ReliableRoutes) -> None:
@@ -81,4 +73,4 @@ def route_reliable(
         fields |= odds_fields(job, route_odds(scope, found.routes, chances, job.budget, probability=found.probability))
     exact = found.exact and scope.proves(found.routes)
     result = ReliableRoutes(**fields, lower_bound=found.lower_bound, exact=exact, method=method)
-    return finish_routes(job, result, found.routes, odds_summary(result, exact), save_as=save_as, probabilities=True)
+    return finish_odds(job, result, found.routes, save_as)

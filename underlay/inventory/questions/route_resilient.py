@@ -9,9 +9,9 @@ from underlay.inventory.answer import Answer
 from underlay.inventory.declaration import question
 from underlay.inventory.output import say
 from underlay.inventory.parameters import About
-from underlay.inventory.questions.common.odds import Odds, odds_fields, odds_summary, show_odds
+from underlay.inventory.questions.common.odds import Odds, finish_odds, odds_fields, show_odds
 from underlay.inventory.questions.common.parameters import Disjoint, End, Paths, SaveAs
-from underlay.inventory.questions.common.routes import finish_routes, route_fields, route_scope
+from underlay.inventory.questions.common.routes import route_fields, route_scope
 from underlay.loaders.wording import counted
 
 if TYPE_CHECKING:
@@ -27,8 +27,6 @@ _METHODS = (
 class ResilientRoutes(Odds):
     upper_bound: int | None
     """No routes have a larger cut size than this."""
-    exact: bool
-    method: str
 
 
 def _show(result: ResilientRoutes) -> None:
@@ -75,4 +73,4 @@ def route_resilient(
         fields |= odds_fields(job, odds)
     exact = found.exact and scope.proves(found.routes)
     result = ResilientRoutes(**fields, upper_bound=found.largest_cut_size, exact=exact, method=method)
-    return finish_routes(job, result, found.routes, odds_summary(result, exact), save_as=save_as, probabilities=True)
+    return finish_odds(job, result, found.routes, save_as)

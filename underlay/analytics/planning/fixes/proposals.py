@@ -113,7 +113,7 @@ def move(draft: Draft, link: int, causes: Sequence[int]) -> Trial | None:
         if others := [route for route in map(model.path, service.routes) if riders.isdisjoint(route)]:
             opposite |= exposure.between(model.node(service.a), model.node(service.z)).fatal_risks(others)
     router = _router(draft, a, z, [model.rides[link]])
-    own_layer = next(layer for layer in map(model.layer, model.layer_names) if link in layer.ends)
+    own_layer = model.layer(model.layer_of(link))
     closed = riders.union(own_layer.ends.keys() & router.pair.layer.ends.keys())
 
     def moved(barred: Refusal) -> Move | None:

@@ -32,6 +32,5 @@ def places_of(model: FailureModel, link: int) -> tuple[int, int]:
 
 
 def _most_ridden(model: FailureModel, layer: Layer) -> str:
-    names = dict(zip(model.things["lightpath"], (row.layer for row in model.network.lightpaths), strict=True))
-    hops = Counter(names.get(hop, PHYSICAL_LAYER) for link in layer.ends for hop in model.rides[link])
+    hops = Counter(model.layer_of(hop) for link in layer.ends for hop in model.rides[link])
     return max(sorted(hops), key=hops.__getitem__, default=PHYSICAL_LAYER)

@@ -18,13 +18,13 @@ from underlay.analytics.failure.model import FailureModel, Path
 from underlay.analytics.network import PHYSICAL_LAYER
 from underlay.analytics.planning.guard import Guard, Weakening
 from underlay.analytics.planning.lightpaths.carrier import carrier_of, places_of
+from underlay.analytics.routing.limits import KM_SLACK
 from underlay.analytics.routing.risks import Memo
 from underlay.analytics.routing.shortest import shortest_route
 
 Routing = dict[int, Path]
 """The route of every lightpath of the layer; empty where it has none."""
 
-ROUNDING_KM = 1e-6
 LENGTH_SHARES = (0.5, 0.8, 0.95)
 
 
@@ -38,12 +38,8 @@ class Limits:
     allow_weakening: bool = False
 
     def __post_init__(self) -> None:
-        if self.max_changes is not None and self.max_changes < 0:
-            raise QuestionError(f"the most changes must be 0 or more, not {self.max_changes}")
         if self.max_length_km is not None and not 0 < self.max_length_km < math.inf:
             raise QuestionError(f"the greatest length must be a number above 0, not {self.max_length_km:g}")
-        if self.max_per_fiber is not None and self.max_per_fiber < 1:
-            raise QuestionError(f"the most lightpaths on a fiber must be 1 or more, not {self.max_per_fiber}")
 
 
 class Setting:
@@ -118,7 +114,7 @@ class Setting:
 
     def too_long(self, route: Path) -> bool:
         most = self.limits.max_length_km
-        return most is not None and self.length_km(route) > most + ROUNDING_KM
+        return most is not None and self.length_km(route) > most + KM_SLACK
 
     def load(self, routes: Iterable[Path]) -> Counter[int]:
         """How many lightpaths ride each link: these, and those of other layers."""

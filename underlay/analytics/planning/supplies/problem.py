@@ -35,7 +35,8 @@ class Limits:
 
 class FeedProblem:
     def __init__(self, model: FailureModel, topology: Topology, pair: Pair | None, limits: Limits) -> None:
-        _check(limits, pair)
+        if limits.two_way and (pair or limits.add is not None):
+            raise QuestionError("--two-way deals out all feeds of a whole layer, so it takes neither a pair nor --add")
         self.model, self.topology, self.pair, self.limits = model, topology, pair, limits
         self.grid = grid_topology(model) if limits.two_way else None
         self.places = self._planned_places()
@@ -146,18 +147,3 @@ class FeedProblem:
         planned = Counter(supply for feeds in self.today.values() for supply in feeds)
         others = {supply: len(self.model.consumers[supply]) - planned[supply] for supply in self.supplies}
         return {supply: max(0, min(share, limit - count)) for supply, count in others.items()}
-
-
-def _check(limits: Limits, pair: Pair | None) -> None:
-    for name, value, least in (
-        ("feeds", limits.feeds, 1),
-        ("add", limits.add, 0),
-        ("max-km", limits.max_km, 0),
-        ("max-consumers", limits.max_consumers, 1),
-    ):
-        if value is not None and not value >= least:
-            raise QuestionError(f"--{name} must be at least {least}")
-    if limits.two_way and (pair or limits.add is not None):
-        raise QuestionError("--two-way deals out all feeds of a whole layer, so it takes neither a pair nor --add")
-    if pair and pair[0] == pair[1]:
-        raise QuestionError("both ends are the same node; name two different ones")

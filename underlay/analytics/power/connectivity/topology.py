@@ -8,7 +8,7 @@ from functools import cached_property
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import NOTHING, FailureModel
-from underlay.analytics.failure.walks import bottom_up
+from underlay.analytics.failure.walks import bottom_up, components
 
 Places = tuple[int, ...]
 Pair = tuple[int, int]
@@ -34,13 +34,7 @@ class Topology:
     @cached_property
     def pieces(self) -> list[list[int]]:
         """The connected parts with more than one vertex."""
-        seen: set[int] = set()
-        pieces = []
-        for vertex in self.steps:
-            if vertex not in seen:
-                pieces.append(self.reach(vertex))
-                seen.update(pieces[-1])
-        return [piece for piece in pieces if len(piece) > 1]
+        return [piece for piece in components(self.steps, self.reach) if len(piece) > 1]
 
     def reach(self, start: int, is_down: IsDown | None = None) -> list[int]:
         """The vertices that `start` reaches past the places that are down, nearest first."""

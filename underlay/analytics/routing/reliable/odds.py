@@ -38,7 +38,7 @@ def route_odds(
     probability: Probability | None = None,
     cuts: Resilience | None = None,
 ) -> RouteOdds:
-    """The figures of at least one route, with the ends held up; those that a search has found are not redone.
+    """The figures of at least one route, given that the ends stay up; those that a search has found are not redone.
 
     Each figure costs one BDD of the routes' risks.
     """

@@ -54,7 +54,7 @@ class Resilient:
 
 
 def most_reliable(question: Question, events: Events, budget: Budget = UNLIMITED, method: str = "exact") -> Reliable:
-    """The routes that are least likely to be down all at once, with the ends held up.
+    """The routes that are least likely to be down all at once, given that the ends stay up.
 
     The problem is NP-hard (Zhang and Modiano, "Robust Routing in Interdependent Networks"), so the default branch and
     bound can take exponential time; at the time limit it gives its best routes and a lower bound.

@@ -9,8 +9,6 @@ from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import FailureModel, Path
 from underlay.analytics.routing.sites import Places, common_sites, with_steps, without_steps
 
-DISJOINTNESS = ("none", "link", "node")
-
 Routes = tuple[Path, ...]
 
 
@@ -22,17 +20,11 @@ class Question:
     z: int
     paths: int = 1
     disjoint: str = "none"
-    """What two routes may not share; routes that share no inner node share no link either."""
+    """What two routes may not share: none, link or node. Routes that share no inner node share no link either."""
 
     def __post_init__(self) -> None:
-        if self.paths not in (1, 2):
-            raise QuestionError(f"the search is for 1 route or 2, not {self.paths}")
-        if self.disjoint not in DISJOINTNESS:
-            raise QuestionError(f"disjointness is one of {', '.join(DISJOINTNESS)}, not {self.disjoint!r}")
         if self.paths == 1 and self.disjoint != "none":
             raise QuestionError(f"--disjoint {self.disjoint} is about a pair of routes; add --paths 2")
-        if self.a == self.z:
-            raise QuestionError(f"both ends are {self.model.refs[self.a]}")
 
     @property
     def held(self) -> frozenset[int]:

@@ -27,7 +27,7 @@ def generate_cuts(router: Router, best: BestSet, most_searches: int) -> None:
 
 class _Assignment:
     def __init__(self, router: Router, solver: Minisat22, count: int, cuts: list[list[int]]) -> None:
-        self._router, self._pair, self._solver, self._count, self._walls = router, router.pair, solver, count, cuts
+        self._router, self._pair, self._solver, self._count, self._cuts = router, router.pair, solver, count, cuts
         self._variable: dict[int, int] = {}
         """Says that the risk is assigned to the first route; those for the other routes follow it."""
         for cut in cuts:
@@ -55,8 +55,8 @@ class _Assignment:
             if isinstance(found, tuple):
                 routes.append(found)
             else:
-                self._walls.append(self._minimal_cut(avoided, found))
-                self._forbid(self._walls[-1])
+                self._cuts.append(self._minimal_cut(avoided, found))
+                self._forbid(self._cuts[-1])
         if len(routes) >= self._count - 1:
             others = routes[: self._count - 1]
             if last := self._router.any_route(pair.links_of(pair.fatal(others))):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import chain
 
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.layer import Layer
@@ -11,14 +12,12 @@ from underlay.analytics.routing.risks import LayerRisks, PairRisks
 
 class ServiceLayers:
     def __init__(self, exposure: Exposure) -> None:
-        model = exposure.model
-        self._exposure, self._model = exposure, model
-        self._layer_of = {link: name for name in model.layer_names for link in model.layer(name).ends}
+        self._exposure, self._model = exposure, exposure.model
         self._unions: dict[tuple[frozenset[str], bool], LayerRisks] = {}
 
     def pair(self, a: int, z: int, routes: Sequence[Path], *, unknown: bool) -> PairRisks:
         """`unknown` lets in the links of unknown risk. With no routes, the top layer is taken."""
-        names = frozenset([self._layer_of[link] for route in routes for link in route] or self._model.layer_names[-1:])
+        names = frozenset([*map(self._model.layer_of, chain(*routes))] or self._model.layer_names[-1:])
         if (names, unknown) not in self._unions:
             layers = [self._model.layer(name) for name in sorted(names)]
             nodes = tuple(sorted({node for layer in layers for node in layer.nodes}))

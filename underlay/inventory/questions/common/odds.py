@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from underlay.inventory.answer import picked
+from underlay.inventory.answer import Answer, picked
 from underlay.inventory.output import cell, say
-from underlay.inventory.questions.common.routes import Routes, show_routes
+from underlay.inventory.questions.common.routes import Routes, finish_routes, show_routes
 from underlay.loaders.wording import counted
 
 if TYPE_CHECKING:
     from underlay.analytics.failure import events
+    from underlay.analytics.failure.model import Path
     from underlay.analytics.routing.reliable.odds import RouteOdds
     from underlay.inventory.jobs.job import Job
-    from underlay.inventory.store.graph import Properties
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +24,7 @@ class Odds(Routes):
     """The defaults are those of an answer with no routes."""
 
     failure_probability: float | None = None
-    """That all the routes are down at once, with the ends held up."""
+    """That all the routes are down at once, given that the two ends stay up."""
     interval: tuple[float, float] | None = None
     confidence: float | None = None
     route_failure_probabilities: tuple[float, ...] = ()
@@ -32,6 +33,11 @@ class Odds(Routes):
     cut_size: int | None = None
     cut_count: int = 0
     shared_risks: tuple[str, ...] = ()
+    exact: bool
+    method: str
+
+
+Result = TypeVar("Result", bound=Odds)
 
 
 def chosen_events(job: Job, name: str) -> events.Events:
@@ -61,8 +67,9 @@ def odds_fields(job: Job, odds: RouteOdds) -> dict[str, Any]:
     }
 
 
-def odds_summary(result: Odds, exact: bool) -> Properties:
-    return {**picked(result, "failure_probability", "cut_size", "cut_count"), "exact": exact}
+def finish_odds(job: Job, result: Result, paths: Sequence[Path], save_as: str | None) -> Answer[Result]:
+    summary = picked(result, "failure_probability", "cut_size", "cut_count", "exact")
+    return finish_routes(job, result, paths, summary, save_as=save_as, probabilities=True)
 
 
 def show_odds(result: Odds) -> None:

@@ -6,13 +6,7 @@ import shlex
 from typing import Any
 
 from underlay.inventory.answer import Answer
-from underlay.inventory.errors import BadArgument
 from underlay.inventory.output import say, verbatim
-
-
-def require_apply(apply: bool) -> None:
-    if not apply:
-        raise BadArgument("--run stores an earlier plan, and needs --apply")
 
 
 def say_how_to_store(answer: Answer[Any], replayed_by: str | None = None) -> None:
