@@ -15,7 +15,9 @@ def shortest_tree(
     layer: Layer, source: int, weight: Weights, banned: Container[int] = (), stop: int | None = None
 ) -> tuple[dict[int, float], Tree]:
     """Dijkstra's method, O(m log n). With `stop`, only distances up to that node's are final."""
-    return dijkstra(layer.neighbours.__getitem__, source, weight.__getitem__, (stop,), banned)[:2]
+    return dijkstra(layer.neighbours.__getitem__, source, weight.__getitem__, () if stop is None else (stop,), banned)[
+        :2
+    ]
 
 
 def shortest_route(layer: Layer, a: int, z: int, weight: Weights, banned: Container[int] = ()) -> Path | None:
