@@ -77,7 +77,8 @@ def _number(cell: Any) -> float:
 def _rings(area: Any, metres: float) -> Shape:
     """Of all that is within a distance of the area. That is true for a point, and near enough to draw otherwise."""
     if metres and area.geom_type == "Point":
-        lon, lat, _ = WGS84.fwd(*np.broadcast_arrays(area.x, area.y, _HEADINGS, metres))
+        each = np.ones(len(_HEADINGS))
+        lon, lat, _ = WGS84.fwd(area.x * each, area.y * each, _HEADINGS, metres * each)
         return [(area.x + short_way(lon - area.x) + 1j * lat).tolist()]
     if metres:
         scale = np.concatenate(metres_per_degree(np.array([area.centroid.y])))

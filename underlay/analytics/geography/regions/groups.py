@@ -16,7 +16,7 @@ import shapely
 
 from underlay.analytics.budget import UNLIMITED, Budget, OutOfBudget
 from underlay.analytics.errors import QuestionError
-from underlay.analytics.failure.model import FailureModel
+from underlay.analytics.failure.model import FailureModel, Path
 from underlay.analytics.failure.walks import closure
 from underlay.analytics.geography.globe import Floats, norm
 from underlay.analytics.geography.hazards import EXPOSED_KINDS, shapes_of
@@ -142,7 +142,9 @@ class _Plant:
         """For each protected service and each set that is declared diverse: the common ends, and what each route
         needs."""
         model = self._model
-        circuits = {model.refs[link]: (model.ends[link], [(link,)]) for link in model.things["lightpath"]}
+        circuits: dict[str, tuple[tuple[int, int], list[Path]]] = {
+            model.refs[link]: (model.ends[link], [(link,)]) for link in model.things["lightpath"]
+        }
         for service in model.network.services:
             ends = (model.node(service.a), model.node(service.z))
             circuits[f"service:{service.id}"] = (ends, list(map(model.path, service.routes)))
