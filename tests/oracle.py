@@ -44,6 +44,10 @@ def coins(network, occurred):
 
 def down(network, occurred, held=(), failing_members=None):
     """`failing_members` are the rows of risk_members that fail with their group; by default the worst case."""
+    discs = {row.id for row in network.risk_groups if row.kind == "disc"}
+    if discs:
+        over_ends = (row for row in network.risk_members if row.member in held and row.probability > 0)
+        occurred = set(occurred) - {f"group:{row.group}" for row in over_ends if row.group in discs}
     if failing_members is None:
         certain = [row for row in network.risk_members if row.probability == 1]
         uncertain = [row for row, p in coins(network, occurred).items() if 0 < p < 1]

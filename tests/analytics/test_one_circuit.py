@@ -33,7 +33,7 @@ from underlay.analytics.failure.sweep import sweep_layer
 from underlay.analytics.layer_reliability.exclusive import exclusive_reliability
 from underlay.analytics.layer_reliability.polynomial import failure_polynomial
 from underlay.analytics.layer_reliability.probability import layer_reliability
-from underlay.analytics.network import Supply
+from underlay.analytics.network import RiskMember, Supply
 from underlay.analytics.power.connectivity.answer import layer_connectivity
 from underlay.analytics.whatif.double_failures import double_failures
 from underlay.analytics.whatif.outage import Outages
@@ -44,7 +44,18 @@ SEEDS = range(int(os.environ.get("PROPERTY_SEEDS", "6")))
 @cache
 def network_of(seed):
     """One in three has no limits, so that islanding is all there is, and every answer must be exact."""
-    return powered_network(seed, limits=seed % 3 != 1)
+    network = powered_network(seed, limits=seed % 3 != 1)
+    if seed % 2:
+        return network
+    # Discs, each over a node too, which do not occur where that node is held up.
+    nodes = random.Random(seed).choices(network.nodes, k=len(network.risk_groups))
+    over = {(group.id, f"node:{node.id}") for group, node in zip(network.risk_groups, nodes, strict=True)}
+    over -= {(row.group, row.member) for row in network.risk_members}
+    return replace(
+        network,
+        risk_groups=tuple(group._replace(kind="disc") for group in network.risk_groups),
+        risk_members=(*network.risk_members, *itertools.starmap(RiskMember, sorted(over))),
+    )
 
 
 @pytest.fixture(params=SEEDS)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from underlay.inventory.jobs.job import Job
 
 REGIONS_SOURCE = "risks regions"
+_NOUNS = {"supply": "supply node", "line": "power line"}
 
 
 @dataclass(frozen=True)
@@ -35,16 +37,22 @@ class ProposedRegions:
 
 
 def _show(result: ProposedRegions, answer: Answer[ProposedRegions]) -> None:
-    rows = [
-        (each.id, f"{each.lat:.5f}, {each.lon:.5f}", len(each.members), listed(each.members, 4))
-        for each in (*result.between_ends, *result.groups)
-    ]
+    regions = (*result.between_ends, *result.groups)
+    rows = [(each.id, f"{each.lat:.5f}, {each.lon:.5f}", _taken(each.members)) for each in regions]
     if result.between_ends:
         say(
             f"{counted(len(result.between_ends), 'disc')} can take all the routes of protected circuits far from "
             "their ends, and the list starts with those."
         )
-    show_groups(answer, ["group", "centre at lat, lon", "members", "such as"], rows)
+    show_groups(answer, ["group", "centre at lat, lon", "takes"], rows)
+
+
+def _taken(members: tuple[str, ...]) -> str:
+    """By name where that fits on a line."""
+    if len(names := ", ".join(members)) <= 70:
+        return names
+    kinds = Counter(member.partition(":")[0] for member in members)
+    return listed([counted(count, _NOUNS.get(kind, kind)) for kind, count in kinds.items()], len(kinds))
 
 
 @question(
