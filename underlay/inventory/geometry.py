@@ -7,15 +7,12 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from underlay.analytics.geography.survey import with_shared_ground
+from underlay.analytics.geography.survey import Routes, with_shared_ground
 from underlay.analytics.network import Network, SharedGround, Survey
 from underlay.inventory import settings
 from underlay.inventory.server.settings import home_folder
-
-if TYPE_CHECKING:
-    from underlay.analytics.geography.layout import Routes
 
 _KEPT_FILES = 32
 _FEWEST_FIBERS = 20
@@ -39,7 +36,7 @@ def surveyed(network: Network) -> Network:
     return with_shared_ground(network, map(SharedGround._make, found), Survey({}, frozenset(fibers), distance, key))
 
 
-def separations(network: Network, asked: Sequence["Routes"]) -> list[float | None]:
+def separations(network: Network, asked: Sequence[Routes]) -> list[float | None]:
     """How close each two routes come, in metres; None where one of them has no surveyed line."""
 
     def find() -> list[float | None]:

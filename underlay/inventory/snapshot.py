@@ -12,6 +12,7 @@ from underlay.analytics.verdicts import caveats
 from underlay.inventory import settings
 from underlay.inventory.conversion import network_from_rows
 from underlay.inventory.errors import UnderlayError
+from underlay.inventory.geometry import surveyed
 from underlay.inventory.references import References
 from underlay.inventory.store.graph import Row, Rows
 from underlay.inventory.store.networks import NetworkState, Store
@@ -46,8 +47,17 @@ class Snapshot:
     def __init__(self, state: NetworkState, rows: Rows) -> None:
         self.state = state
         self.rows = rows
-        self.network = network_from_rows(rows)
+        self.recorded = network_from_rows(rows)
+        """Without the risks that its geometry shows."""
         self._cache: dict[Hashable, Any] = {}
+        self._distance = settings.distance_m()
+
+    @cached_property
+    def network(self) -> Network:
+        return surveyed(self.recorded)
+
+    def holds_for(self, state: NetworkState) -> bool:
+        return state == self.state and self._distance == settings.distance_m()
 
     def cached(self, key: Hashable, make: Callable[[], Value]) -> Value:
         """For what follows from the rows and `key` alone, and not from a time limit or a seed."""
@@ -99,7 +109,7 @@ class Snapshots:
     def of(self, network: str) -> Snapshot:
         # The state holds the time of the last change, which tells a network from an earlier one of its name.
         latest = self._latest.pop(network, None)
-        if latest is None or latest.state != self.store.state(network):
+        if latest is None or not latest.holds_for(self.store.state(network)):
             del latest  # two of a large network would not fit in memory
             latest = Snapshot(*self.store.pull(network))
         self._latest[network] = latest

@@ -77,7 +77,9 @@ def assumed(network: Network, kinds: frozenset[str], cut_rate: CutRate, *, proba
         )
     without = {
         ("node", "Nodes"): sum(node.failure_probability is None for node in network.nodes),
-        ("group", "Risk groups"): sum(group.probability is None for group in network.risk_groups),
+        ("group", "Risk groups"): sum(
+            group.probability is None and group.id not in network.survey.places for group in network.risk_groups
+        ),
         ("supply", "Supply nodes"): sum(supply.failure_probability is None for supply in network.supply_nodes),
         ("line", "Power lines"): sum(line.failure_probability is None for line in network.power_lines),
     }

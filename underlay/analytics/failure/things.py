@@ -5,6 +5,7 @@ own failure is in play. An *event* is a risk or a *chance*: the coin of one grou
 below 1.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
@@ -91,6 +92,8 @@ class Things:
             *[0.0] * len(network.lightpaths),
         ]
         """By event: the things first, then the chances."""
+        if "group" in self.kinds and network.survey.places:
+            self._share_out_cuts()
         self.members: dict[int, list[Member]] = {group: [] for group in self.things["group"]}
         for row in network.risk_members:
             if row.probability <= 0:
@@ -100,6 +103,25 @@ class Things:
                 chance = len(self.probability)
                 self.probability.append(row.probability)
             self.members[self.index[f"group:{row.group}"]].append(Member(self.index[row.member], chance))
+
+    def _share_out_cuts(self) -> None:
+        """A cut in shared ground is an event of its group, and no longer of each fiber, which keeps its total.
+
+        The ground is as safe a metre as the safest fiber in it, or it would cut that one more often than is stated.
+        """
+        fibers = self.things["fiber"]
+        rate = {fiber: -math.log1p(-min(self.probability[fiber], 1 - 1e-12)) for fiber in fibers}
+        left = dict(rate)
+        for key, ground in self.network.survey.places.items():
+            if ground.shares:
+                members = self.path(ground.members)
+                shared = min(rate[fiber] * share for fiber, share in zip(members, ground.shares, strict=True))
+                self.probability[self.index[f"group:{key}"]] = -math.expm1(-shared)
+                for fiber in members:
+                    left[fiber] -= shared
+        for fiber in fibers:
+            if left[fiber] != rate[fiber] and self.probability[fiber] < 1:
+                self.probability[fiber] = -math.expm1(-max(0.0, left[fiber]))
 
     def kind(self, thing: int) -> str:
         return kind_of(self.refs[thing])

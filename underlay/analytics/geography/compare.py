@@ -12,7 +12,7 @@ from underlay.analytics.geography.closest import closest
 from underlay.analytics.geography.contacts import Ends, Pair, contacts, separations
 from underlay.analytics.geography.coverage import GAP_M, REACH_M, coarse_steps, gaps_and_ends
 from underlay.analytics.geography.globe import Floats, Shapes, in_space, norm, short_way
-from underlay.analytics.geography.nearness import joined
+from underlay.analytics.geography.nearness import joined, require_distance
 from underlay.analytics.geography.tracks import Tracks, drawn_straight, merged, sites_as_lines, tracks_of
 from underlay.analytics.geography.wording import Site, metres_words, place_words
 
@@ -107,12 +107,14 @@ def verdict_words(found: Comparison) -> str:
         return f"Not diverse: the routes come {within} in {places}, for {metres_words(found.together_m)} in all."
     if found.diverse:
         ends = f", apart from their approach to the shared end{'s' * (len(found.shared_ends) > 1)}"
-        return f"Diverse: both routes are surveyed from end to end and never come {within}{ends * bool(found.shared_ends)}."
+        ends *= bool(found.shared_ends)
+        return f"Diverse: both routes are surveyed from end to end and never come {within}{ends}."
     return f"Not known: what is drawn does not come {within}, but parts of the routes could not be judged."
 
 
 def compare(one: DrawnRoute, other: DrawnRoute, distance: float) -> Comparison:
     """Every place where two routes come within `distance` metres. For the cost, see `nearness`."""
+    require_distance(distance)
     routes = (one, other)
     parts = [_parts(route) for route in routes]
     whole = _tracks(parts, [*one.sites, *other.sites])

@@ -1,4 +1,4 @@
-"""Where lines and sites come within the distance of each other, apart from lines' approach to an end that they share."""
+"""Where lines and sites come within the distance of each other, apart from the approach to a shared end."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from underlay.analytics.errors import QuestionError
 from underlay.analytics.geography.closest import closest
 from underlay.analytics.geography.coverage import REACH_M
 from underlay.analytics.geography.globe import Floats, Indices, norm
-from underlay.analytics.geography.nearness import LARGEST_DISTANCE_M, nearness
+from underlay.analytics.geography.nearness import nearness, require_distance
 from underlay.analytics.geography.tracks import Tracks
 
 _PARTING = 0.1
@@ -46,8 +45,7 @@ def contacts(tracks: Tracks, ends: Ends, distance: float) -> Floats:
     A stretch that starts at a shared end is a mere approach if the lines keep parting. It is a lead-in, and counts in
     full, if they run abreast for 30 m outside the first 10 m, or take ten times the distance to part.
     """
-    if not 0 < distance <= LARGEST_DISTANCE_M:
-        raise QuestionError(f"the distance must be above 0 and at most {LARGEST_DISTANCE_M:,} m")
+    require_distance(distance)
     rows = nearness(tracks, distance).stretches
     own, other = rows[:, :2].astype(np.intp).T
     lines = np.flatnonzero((own < len(ends.tip)) & (other < len(ends.tip)))

@@ -7,7 +7,7 @@ from underlay.analytics.geography.globe import Floats, Indices, Shapes, in_space
 from underlay.analytics.geography.tracks import LONGEST_STRAIGHT_M, Tracks, points_of
 
 REACH_M = 300.0
-"""A line reaches a site if it ends this near. A pin is often in the middle of a campus, and loading snaps ends to it."""
+"""A line reaches a site if it ends this near. A pin is often in the middle of a campus."""
 GAP_M = 50.0
 """Parts that come this near each other meet."""
 _ODD_STEP_M, _ODD_STEP_TIMES = 5_000, 20

@@ -16,7 +16,7 @@ from scipy.spatial import KDTree
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.geography.globe import WGS84, Floats, Indices, housing
-from underlay.analytics.geography.nearness import LARGEST_DISTANCE_M, joined, nearness
+from underlay.analytics.geography.nearness import joined, nearness, require_distance
 from underlay.analytics.geography.tracks import Tracks, tracks_of, usable_lines
 from underlay.analytics.network import Fiber, Network
 
@@ -59,10 +59,9 @@ def find_ducts(
     not passed on along the route: if A runs with B here and B with C there, those are two ducts. A crossing is a spot
     where fibers that share no duct meet, other than at a site that both end in. For the cost, see `nearness`.
     """
-    if not 0 < distance_m <= LARGEST_DISTANCE_M or not 0 < length_m < math.inf:
-        raise QuestionError(
-            f"the distance must be above 0 and at most {LARGEST_DISTANCE_M:,} m, and the length above 0"
-        )
+    require_distance(distance_m)
+    if not 0 < length_m < math.inf:
+        raise QuestionError("the length must be above 0")
     fibers, lines = usable_lines(network.fibers)
     usable = {fiber.id for fiber in fibers}
     straight = tuple(fiber.id for fiber in network.fibers if fiber.geometry and fiber.id not in usable)

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,16 +10,9 @@ from underlay.analytics.failure.assumptions import positions
 from underlay.analytics.geography.contacts import Ends, Pair, contacts, separations
 from underlay.analytics.geography.coverage import REACH_M, coarse_steps, gaps_and_ends
 from underlay.analytics.geography.globe import Floats, housing, in_space, norm
+from underlay.analytics.geography.survey import Routes
 from underlay.analytics.geography.tracks import sites_as_lines, tracks_of, usable_lines
 from underlay.analytics.network import Fiber, Network, id_of
-
-
-class Routes(NamedTuple):
-    """Two routes as references to their fibers and nodes, and the ids of the ends that they have in common."""
-
-    one: Sequence[str]
-    other: Sequence[str]
-    ends: Sequence[str]
 
 
 class Layout:

@@ -15,6 +15,7 @@ import numpy as np
 import shapely
 
 from underlay.analytics.budget import UNLIMITED, Budget
+from underlay.analytics.errors import QuestionError
 from underlay.analytics.geography.globe import Floats, Indices, metres_per_degree, norm, short_way
 from underlay.analytics.geography.tracks import Tracks
 
@@ -35,6 +36,11 @@ class Nearness:
     crossings: Floats
     """Rows of: a step's first point, that of the step that it crosses, and where (`Tracks.along`)."""
     complete: bool
+
+
+def require_distance(distance: float) -> None:
+    if not 0 < distance <= LARGEST_DISTANCE_M:
+        raise QuestionError(f"the distance must be above 0 and at most {LARGEST_DISTANCE_M:,} m")
 
 
 def nearness(tracks: Tracks, distance: float, *, crossings: bool = False, budget: Budget = UNLIMITED) -> Nearness:

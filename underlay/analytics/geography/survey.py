@@ -4,11 +4,20 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from underlay.analytics.network import Network, RiskGroup, RiskMember, SharedGround, Survey, id_of
 
 _DUCT_KINDS = {"", "duct", "conduit", "trench", "crossing"}
 _LONGEST_ID = 60
+
+
+class Routes(NamedTuple):
+    """Two routes as references to their fibers and nodes, and the ids of the ends that they have in common."""
+
+    one: Sequence[str]
+    other: Sequence[str]
+    ends: Sequence[str]
 
 
 class RecordedDucts:

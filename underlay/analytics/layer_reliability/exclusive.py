@@ -22,7 +22,7 @@ def exclusive_reliability(
     a question about independent events, its members' chances, and gets its share of the time and of the allowed error.
     """
     circuit = Circuit(model, exclusive(model), budget=budget.share(0.25))
-    groups = [group for group in model.things["group"] if model.probability[group] > 0]
+    groups = [group for group in model.things["group"] if circuit.events.probability[group] > 0]
     system = layer_circuit(circuit, layer).system()
     # Where overloads leave a doubt, the fewest and the most members of a group need not be its best and worst case.
     erratic = model.grid_inputs.intersection(groups) if any(circuit.doubt(layer.ends)) else NOTHING

@@ -12,4 +12,9 @@ def caveats(network: Network) -> list[str]:
         )
     if count := sum(not doubt.accepted for doubt in network.doubts):
         sentences.append(f"Doubts about the data ({count:,}) could hide a shared risk; the audit lists them.")
+    if count := len(network.survey.places):
+        sentences.append(
+            f"Places where surveyed fibers or sites come within {network.survey.distance_m:g} m of each other "
+            f"({count:,}) count as risk groups."
+        )
     return sentences

@@ -39,13 +39,15 @@ def element_figures(checking: Checking, found: Audit, revision: int) -> dict[str
         figures["layer"][name] = {**vars(layer), "audit_revision": revision}
         for risk in layer.splitting_risks:
             splits[risk].append(name)
-    for thing in model.risks:
+    survey = model.network.survey
+    unstored = {model.index[f"group:{key}"] for key in survey.places if survey.adds(key)}
+    for thing in (risk for risk in model.risks if risk not in unstored):
         figures[model.kind(thing)][model.id(thing)] = {
             "services_lost": len(checking.lost_to.get(thing, ())),
             "splits_layers": splits.get(model.refs[thing], []),
             "audit_revision": revision,
         }
-    for group in model.things["group"]:
+    for group in (group for group in model.things["group"] if group not in unstored):
         figures["group"][model.id(group)]["buses_lost"] = buses_lost(model, group) or None
     for key, service in found.services.items():
         figures["service"][key] = {
@@ -54,6 +56,7 @@ def element_figures(checking: Checking, found: Audit, revision: int) -> dict[str
             "unknown_links": service.unknown_links or None,
             "doubts": service.doubts,
             "evidence": service.evidence,
+            "separation_m": service.separation_m,
             "end_risks": service.end_risks,
             "mend": service.mend and service.mend.kind,
             "unavailability": service.unavailability,

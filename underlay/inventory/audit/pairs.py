@@ -10,6 +10,7 @@ from underlay.analytics.verdicts.pairs import PairVerdict
 from underlay.analytics.verdicts.services import WORST_FIRST
 from underlay.analytics.verdicts.status import lone_circuits
 from underlay.inventory.audit.checking import Checking
+from underlay.inventory.audit.separation import pair_separations
 from underlay.inventory.finding import Finding
 from underlay.inventory.severity import Severity
 from underlay.loaders.wording import counted, listed
@@ -27,6 +28,7 @@ class PairAudit:
     evidence: Evidence
     reason: str
     """The verdict in words."""
+    separation_m: float | None = None
 
 
 def audit_pairs(checking: Checking) -> tuple[PairAudit, ...]:
@@ -41,8 +43,9 @@ def audit_pairs(checking: Checking) -> tuple[PairAudit, ...]:
             tuple(doubt.id for doubt in pair.doubts),
             checking.records.evidence(pair.routes),
             _reason(checking, pair),
+            separation,
         )
-        for pair in checking.verdicts.pairs
+        for pair, separation in zip(checking.verdicts.pairs, pair_separations(checking), strict=True)
     )
     return tuple(sorted([*audits, *_broken_pairs(checking)], key=lambda audit: WORST_FIRST.index(audit.diverse)))
 

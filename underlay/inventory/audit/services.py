@@ -11,6 +11,7 @@ from underlay.analytics.network import Service, id_of, kind_of
 from underlay.analytics.routing.survivable.mend import mend
 from underlay.analytics.verdicts.evidence import Evidence
 from underlay.inventory.audit.checking import Checking, service_refs, worst_first
+from underlay.inventory.audit.separation import service_separations
 from underlay.inventory.finding import Finding
 from underlay.inventory.progress import Progress
 from underlay.inventory.severity import Severity
@@ -50,6 +51,8 @@ class ServiceAudit:
     evidence: Evidence = "topology"
     end_risks: tuple[str, ...] = ()
     """The risks that take one of its ends, which no route can help."""
+    separation_m: float | None = None
+    """How close the surveyed parts of its routes come, apart from their approach to a shared end."""
 
 
 def audit_services(checking: Checking, budget: Budget) -> dict[str, ServiceAudit]:
@@ -61,11 +64,12 @@ def audit_services(checking: Checking, budget: Budget) -> dict[str, ServiceAudit
         if kind_of(thing.ref) == "service" and thing.cause != thing.ref
     }
     if not any(service.routes for service in services):
-        return {service.id: _service_audit(checking, service, None, None) for service in services} | ended
+        return {service.id: _service_audit(checking, service, None, None, None) for service in services} | ended
     availabilities = AvailabilityEvaluator(checking.model, budget).services(services, budget)
     mends = _mends(checking, budget.share(_MEND_SHARE))
+    apart = service_separations(checking)
     return {
-        service.id: _service_audit(checking, service, availability, mends.get(service.id))
+        service.id: _service_audit(checking, service, availability, mends.get(service.id), apart.get(service.id))
         for service, availability in zip(services, availabilities, strict=True)
     } | ended
 
@@ -92,7 +96,11 @@ def _mends(checking: Checking, budget: Budget) -> dict[str, ServiceMend]:
 
 
 def _service_audit(
-    checking: Checking, service: Service, availability: Availability | None, cure: ServiceMend | None
+    checking: Checking,
+    service: Service,
+    availability: Availability | None,
+    cure: ServiceMend | None,
+    separation: float | None,
 ) -> ServiceAudit:
     model, found = checking.model, checking.diversity[service.id]
     fatal = model.names(found.fatal_risks) if found.fatal_risks or found.settled else None
@@ -106,6 +114,7 @@ def _service_audit(
         doubts=tuple(doubt.id for doubt in checking.verdicts.doubts.get(service.id, ())),
         evidence=checking.records.evidence(checking.verdicts.routes(service)),
         end_risks=model.names(found.end_risks),
+        separation_m=separation,
     )
     if availability is None:
         return audit

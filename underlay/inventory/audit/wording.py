@@ -19,6 +19,7 @@ EVIDENCE = {
     "topology": "by nodes and links alone, with no SRLG on record",
 }
 """What "diverse" means on each kind of evidence."""
+_OWN_END = ("node:", "group:place/")
 PAIR_VERDICTS = {False: "not diverse", None: "unknown", True: "diverse"}
 
 
@@ -65,13 +66,15 @@ def service_tally(services: Collection["ServiceAudit"]) -> str:
     words = f"{counted(len(services), 'service')}: {verdicts[True]:,} diverse, {verdicts[False]:,} not, "
     words += f"{verdicts[None]:,} unknown{f' ({doubted:,} through doubts about the data)' if doubted else ''}."
     parts = [f"{evidence[kind]:,} {meaning}" for kind, meaning in EVIDENCE.items() if kind in evidence]
-    return f"{words} Of the diverse ones: {'; '.join(parts)}." if parts else words
+    words += f" Of the diverse ones: {'; '.join(parts)}." if parts else ""
+    apart = [service.separation_m for service in services if service.diverse and service.separation_m is not None]
+    return words + (f" Their routes stay at least {min(apart):,.0f} m apart where they are drawn." if apart else "")
 
 
 def end_risks_words(found: "Audit") -> str:
     """That a protected service goes down with its own end nodes and their sites goes without saying."""
     protected = (service for service in found.services.values() if service.diverse is not False)
-    risks = Counter(risk for service in protected for risk in service.end_risks if not risk.startswith("node:"))
+    risks = Counter(risk for service in protected for risk in service.end_risks if not risk.startswith(_OWN_END))
     names = [f"{risk} ({counted(count, 'service')})" for risk, count in risks.most_common()]
     return f"No route protects against a risk that takes a service's own end: {listed(names, 3)}." if names else ""
 
@@ -101,6 +104,7 @@ def pair_lines(pairs: Sequence["PairAudit"]) -> list[str]:
     lines = [f"{declared_words(pairs)}: {tally}."] if pairs else []
     for pair in pairs:
         names = listed([ref.partition(":")[2] for ref in pair.circuits])
-        evidence = f" ({EVIDENCE[pair.evidence]})" if pair.diverse else ""
+        apart = "" if pair.separation_m is None else f"; at least {pair.separation_m:,.0f} m apart"
+        evidence = f" ({EVIDENCE[pair.evidence]}{apart})" if pair.diverse else ""
         lines.append(f"  {names}: {PAIR_VERDICTS[pair.diverse]}; {pair.reason}{evidence}.")
     return lines

@@ -18,6 +18,7 @@ from underlay.inventory.conversion import (
     tables_from_rows,
 )
 from underlay.inventory.progress import log
+from underlay.inventory.geometry import surveyed
 from underlay.inventory.store.change import TableChange
 from underlay.inventory.store.graph import Row, Rows
 from underlay.inventory.store.networks import Store
@@ -121,7 +122,7 @@ def load_dataset(
 
 
 def _pairs(rows: Rows) -> tuple[PairAudit, ...]:
-    return audit_pairs(Checking(Exposure(FailureModel(network_from_rows(rows))))) if declared_in(rows) else ()
+    return audit_pairs(Checking(Exposure(FailureModel(surveyed(network_from_rows(rows)))))) if declared_in(rows) else ()
 
 
 def _summary(table: str, change: TableChange) -> Changed:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
@@ -19,7 +18,6 @@ if TYPE_CHECKING:
     from underlay.inventory.jobs.job import Job
 
 DUCTS_SOURCE = "risks ducts"
-_DUCT_KINDS = {"", "duct", "conduit", "trench", "crossing"}
 
 
 @dataclass(frozen=True)
@@ -71,7 +69,7 @@ def risks_ducts(
     from underlay.analytics.geography.ducts import find_ducts
 
     own = OwnGroups(job, DUCTS_SOURCE)
-    found = find_ducts(job.network, distance, length, crossings=crossings, budget=job.budget)
+    found = find_ducts(job.snapshot.recorded, distance, length, crossings=crossings, budget=job.budget)
     places = _unrecorded(job, own, found.places)
     withdrawn = own.withdrawn([place.id for place in places]) if found.complete else ()
     if found.straight:
@@ -92,13 +90,9 @@ def risks_ducts(
 
 
 def _unrecorded(job: Job, own: OwnGroups, places: Sequence[SharedPlace]) -> tuple[SharedPlace, ...]:
-    recorded = {
-        group.id
-        for group in job.network.risk_groups
-        if (group.kind or "").casefold() in _DUCT_KINDS and DUCTS_SOURCE not in own.sources[group.id]
-    }
-    ducts_of: dict[str, set[str]] = defaultdict(set)
-    for member in job.network.risk_members:
-        if member.group in recorded and member.probability > 0:
-            ducts_of[member.member].add(member.group)
-    return tuple(each for each in places if not set.intersection(*(ducts_of[f"fiber:{id_}"] for id_ in each.fibers)))
+    from underlay.analytics.geography.survey import RecordedDucts
+
+    network = job.snapshot.recorded
+    theirs = (group for group in network.risk_groups if DUCTS_SOURCE not in own.sources[group.id])
+    ducts = RecordedDucts(theirs, network.risk_members)
+    return tuple(each for each in places if not ducts.holding([f"fiber:{id_}" for id_ in each.fibers]))
