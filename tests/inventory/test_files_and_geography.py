@@ -5,7 +5,7 @@ from tests.loaders.small_inventory import FILES, write
 DRAWN = """id,geometry
 F1,"LINESTRING (8.541 47.376, 8.5 47.376, 7.45 46.95)"
 F3,"LINESTRING (9.53 46.85, 8.5 47.2, 8.5 47.3759, 8.541 47.3759)"
-F2,"LINESTRING (7.45 46.95, 9.53 46.85)"
+F2,"LINESTRING (7.45 46.95, 8.49 46.9, 9.53 46.85)"
 """
 
 

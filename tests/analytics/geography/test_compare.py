@@ -1,5 +1,6 @@
 import math
 import random
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -79,7 +80,7 @@ def test_parts_come_in_any_order_and_need_not_quite_meet():
     found = compare(route(*parts, parts[0][::-1], [(9000, 1000), (9500, 1500), (9500, 1900)]), route(beside), 25)
     assert [round(stretch.length_m, -2) for stretch in found.stretches] == [4000]
     assert (found.unjudged, len(found.shared_ends)) == ((), 2)
-    assert compare(route(*zip(NORTH, NORTH[1:], strict=False)), route(SOUTH), 25).diverse is True
+    assert compare(route(*pairwise(NORTH)), route(SOUTH), 25).diverse is True
 
 
 @pytest.mark.parametrize(

@@ -86,10 +86,12 @@ class FailureModel(Things):
 
     @cached_property
     def _discs(self) -> dict[int, list[int]]:
-        """By member."""
-        discs = defaultdict(list)
+        """By member. What the geometry shows to be in one place with a site is a small disc too."""
+        discs, survey = defaultdict(list), self.network.survey
         for group, row in zip(self.things["group"], self.network.risk_groups, strict=True):
-            for member in self.members[group] if row.kind == DISC else ():
+            for member in (
+                self.members[group] if row.kind == DISC or (row.kind == "site" and survey.adds(row.id)) else ()
+            ):
                 discs[member.thing].append(group)
         return dict(discs)
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from underlay.analytics.failure.model import FailureModel, Path
+from underlay.analytics.failure.model import DISC, FailureModel, Path
 
 Evidence = Literal["surveyed", "recorded", "topology"]
 """Geometry compared from end to end, risk groups on some of the links, or only nodes and links."""
@@ -14,7 +14,8 @@ class Records:
 
     def __init__(self, model: FailureModel) -> None:
         self._model, survey = model, model.network.survey
-        recorded = (strikes for group, strikes in model.members.items() if not survey.adds(model.id(group)))
+        groups = zip(model.network.risk_groups, model.members.values(), strict=True)
+        recorded = (strikes for group, strikes in groups if group.kind != DISC and not survey.adds(group.id))
         members = (strike.thing for strikes in recorded for strike in strikes)
         self._grouped = model.spread(thing for thing in members if thing in model.links)
 

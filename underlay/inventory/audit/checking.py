@@ -10,8 +10,10 @@ from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.network import Service, id_of
 from underlay.analytics.verdicts.evidence import Records
 from underlay.analytics.verdicts.services import Verdicts
+from underlay.inventory.audit.ground import ground_words, is_made_up
 from underlay.inventory.finding import Finding
 from underlay.inventory.severity import Severity
+from underlay.loaders.wording import listed
 
 _NOUNS = {"line": "power line"}
 
@@ -91,22 +93,40 @@ class Checking:
         }
 
     def name(self, thing: int) -> str:
-        if thing in self.model.things["node"]:
-            node = self.model.network.nodes[thing]
-            if node.name and node.name != node.id:
-                return f"{node.id} ({node.name})"
-        return id_of(self.model.refs[thing])
+        """Its id, unless that is a UUID or the like and there is something better to call it."""
+        model, key = self.model, id_of(self.model.refs[thing])
+        if thing in model.things["node"]:
+            node = model.network.nodes[thing]
+            if node.name and node.name != key:
+                return node.name if is_made_up(key) else f"{key} ({node.name})"
+        elif thing in model.things["fiber"] and is_made_up(key):
+            fiber, (a, z) = model.network.fibers[thing - model.links.start], model.ends[thing]
+            if fiber.name and not is_made_up(str(fiber.name)):
+                return str(fiber.name)
+            if not is_made_up(ends := f"{self.name(a)} to {self.name(z)}"):
+                return ends
+        return key
 
     def described(self, thing: int) -> str:
         """`duct D4`, `fiber F7`, `site Kassel`."""
         model = self.model
         kind = model.kind(thing)
+        if kind == "group" and model.network.survey.adds(model.id(thing)):
+            return self._ground_described(thing)
         if kind == "group":
             kind = model.network.risk_groups[thing - model.things["group"].start].kind or "risk group"
         elif kind == "node" and thing in self._sites:
             kind = "site"
         noun, name = _NOUNS.get(kind, kind), self.name(thing)
         return name if name.casefold().startswith(f"{noun} ") else f"{noun} {name}"
+
+    def _ground_described(self, group: int) -> str:
+        model = self.model
+        members = [member.thing for member in model.members[group]]
+        near = model.held_up(*(node for thing in members for node in model.ends.get(thing, (thing,))))
+        ground = model.network.survey.places[model.id(group)]
+        words = ground_words(ground, [model.network.nodes[node] for node in sorted(near)])
+        return f"{words} that holds {listed([self.name(thing) for thing in members], 3)}"
 
     @cached_property
     def _sites(self) -> set[int]:

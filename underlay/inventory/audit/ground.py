@@ -58,7 +58,7 @@ def _with_others(found: list[tuple[Finding, SharedGround]]) -> Finding:
 
 
 def ground_words(ground: SharedGround, nodes: Iterable[Node]) -> str:
-    """`a stretch of 1.2 km, 3.0 km east of Voi (-3.39012, 38.58310)`, by the nearest of the nodes that has a name."""
+    """`a stretch of 1.2 km (3.0 km east of Voi, at -3.39012, 38.58310)`, by the nearest node that has a name."""
     from underlay.analytics.geography.wording import Site, metres_words, place_words
 
     named = [
@@ -66,14 +66,14 @@ def ground_words(ground: SharedGround, nodes: Iterable[Node]) -> str:
         for node in nodes
         if node.lat is not None and node.lon is not None and (node.name or not is_made_up(node.id))
     ]
-    where = place_words(ground.lat, ground.lon, named) + (f" ({ground.lat:.5f}, {ground.lon:.5f})" if named else "")
+    where = place_words(ground.lat, ground.lon, named) + (f", at {ground.lat:.5f}, {ground.lon:.5f}" if named else "")
     if ground.kind == "site":
-        return f"one place {where}"
+        return f"a place ({where})"
     if len(ground.spots) > 1:
-        return f"{metres_words(ground.length_m)} of shared ground in several places, the longest {where}"
+        return f"shared ground ({metres_words(ground.length_m)} in several places, the longest {where})"
     if ground.kind == "stretch":
-        return f"a stretch of {metres_words(ground.length_m)}, {where}"
-    return f"a crossing or close pass {where}"
+        return f"a stretch of {metres_words(ground.length_m)} ({where})"
+    return f"a crossing or close pass ({where})"
 
 
 def is_made_up(key: str) -> bool:

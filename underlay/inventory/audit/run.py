@@ -10,6 +10,7 @@ from underlay.analytics.whatif.loads import Loads, capacities, loads
 from underlay.inventory.audit import (
     capacity,
     doubts,
+    ground,
     layers,
     missing_data,
     pairs,
@@ -53,7 +54,7 @@ def audit_network(checking: Checking, budget: Budget, layer: str | None = None) 
     layer_audits = {one.layer.name: layers.audit_layer(model, one, budget, exclusive=exclusive) for one in sweeps}
     progress(3, 4)
     carried = loads(checking.exposure, checking.services, capacities(model))
-    findings = all_findings(checking, sweeps, service_audits, carried)
+    findings = ranked(ground.folded(model.network, all_findings(checking, sweeps, service_audits, carried)))
     exact = all(audit.exact for audit in layer_audits.values()) and all(a.exact for a in service_audits.values())
     return Audit(
         exact,

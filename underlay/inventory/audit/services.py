@@ -65,7 +65,7 @@ def audit_services(checking: Checking, budget: Budget) -> dict[str, ServiceAudit
     }
     if not any(service.routes for service in services):
         return {service.id: _service_audit(checking, service, None, None, None) for service in services} | ended
-    availabilities = AvailabilityEvaluator(checking.model, budget).services(services, budget)
+    availabilities = AvailabilityEvaluator(checking.model, budget, checking.events).services(services, budget)
     mends = _mends(checking, budget.share(_MEND_SHARE))
     apart = service_separations(checking)
     return {

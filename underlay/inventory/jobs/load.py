@@ -17,8 +17,8 @@ from underlay.inventory.conversion import (
     rows_from_tables,
     tables_from_rows,
 )
-from underlay.inventory.progress import log
 from underlay.inventory.geometry import surveyed
+from underlay.inventory.progress import log
 from underlay.inventory.store.change import TableChange
 from underlay.inventory.store.graph import Row, Rows
 from underlay.inventory.store.networks import Store
