@@ -75,7 +75,6 @@ def test_one_run_reports_every_problem_and_nothing_that_follows_from_one(tmp_pat
         ("lightpaths", "L2,007,C,F2|F1|F3,\n", "broken route"),
         ("supply_nodes", "B,\n", "is ambiguous: it fits node:B and supply:B"),
         ("supplies", "P1,P1\n", "supplies itself"),
-        ("risk_members", "D2,F1\n", "is an unknown group"),
     ],
 )
 def test_refusals(tmp_path, table, more, words):

@@ -6,8 +6,9 @@ from underlay.loaders import provenance
 from underlay.loaders.checks import structure
 from underlay.loaders.checks.cells import clean
 from underlay.loaders.checks.circuits import complete_circuits
+from underlay.loaders.checks.former import keep_stored_ids
 from underlay.loaders.checks.geometry import check_geometry
-from underlay.loaders.checks.groups import declare_groups
+from underlay.loaders.checks.groups import declare_groups, note_left_members
 from underlay.loaders.checks.lists import resolve_partners, spread_lists
 from underlay.loaders.checks.mentions import Mentions, unread_inputs
 from underlay.loaders.checks.nesting import check_nesting
@@ -49,6 +50,8 @@ def merge(
     log.problems += [Problem(f"{name!r} is not one of the tables") for name in incoming.tables if name not in TABLES]
     stored = {name: Rows.of(table, None if replace else current.get(name)) for name, table in TABLES.items()}
     new = {name: clean(Rows.of(table, incoming.tables.get(name)), log) for name, table in TABLES.items()}
+    for name in ("nodes", "lightpaths"):
+        keep_stored_ids(new[name], stored[name], log)
     house_equipment(new["nodes"], stored["nodes"], log)
     complete_circuits(new, stored, log)
     removed = {name: set(map(tuple, (remove or {}).get(name, ()))) for name in TABLES}
@@ -70,6 +73,8 @@ def merge(
         new[name].given = {column: set(range(new[name].size)) for column in TABLES[name].key}
         new[name] = _resolved(new[name], directory, log)
         result[name] = _resolved(_without_orphans(laid_over(name), directory, log), directory, log)
+    if not pruned:
+        note_left_members(new["risk_members"], result["risk_members"], log)
     _check_whole(result, directory, log)
     check_geometry(result["fibers"], stored["fibers"], log, result["nodes"])
     if log.problems:

@@ -17,6 +17,8 @@ _NOT_KNOWN = re.compile(
     r"|unbekannt|offen|inconnue?|desconocid[oa]|onbekend|sconosciuto|to be \w+|to (check|confirm|verify|follow)"
     r"|unkn\w*|not (yet )?(checked|verified|entered|mapped|assigned|identified|determined)|no survey"
     r"|not (yet )?(known|sure|recorded|surveyed|available|provided|given|documented|disclosed|specified|confirmed|set)"
+    r"|in progress|being \w+|requested|(\w+ )?to advise|under (review|investigation)|not (found|located|traced)"
+    r"|no drawings?|needs? to \w+|check with|nda|fixme|noch offen|nicht bekannt|(a|por) confirm[ae]r|da verificare"
     r"|no (data|info|information|idea|records?)|(do not|don.?t) know|needs? (to )?(survey|check)\w*)\b.*",
     re.DOTALL,
 )
@@ -30,6 +32,9 @@ _STREETS = {
     "north": "n", "south": "s", "east": "e", "west": "w", "suite": "ste", "building": "bldg", "floor": "fl",
 }  # fmt: skip
 _STREET = re.compile(rf"\b(?:{'|'.join(_STREETS)})\b|strasse\b")
+CODE = re.compile(r"[^\W\d_]{1,8}(?:[-_/.][^\W\d_]{1,8})*[-_/.]?\d[\w./-]*")
+"""An id such as `F12` or `LON-DUCT-007`."""
+MARK = re.compile(r"x|y|yes|true|1|\u2713|\u2714", re.IGNORECASE)
 REMARK = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -44,6 +49,11 @@ def name_key(name: str) -> str:
     """What two spellings of one name have in common. `D-1` is `d1`, but `D1-1` is not `D11`."""
     name = plain(name)
     return name if name.isalnum() else _GAP.sub("", _GAP_IN_NUMBER.sub("\0", name)) or name
+
+
+def shape(id_: str) -> str:
+    """What the ids of one series have in common: `F1` and `f27` are both `f0`."""
+    return re.sub(r"\d+", "0", id_.casefold())
 
 
 def address_key(address: str) -> str:

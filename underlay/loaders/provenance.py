@@ -12,7 +12,11 @@ UNNAMED = "underlay"
 """The source of a row that Underlay made itself, unless it names a better one."""
 _SEPARATOR = "|"
 _SET_ASIDE = re.compile(
-    r"(?<![a-z])(old|archived?|archives|archiv|backups?|bak|previous|obsolete|superseded|trash|exports?)(?![a-z])", re.I
+    r"(?<![a-z])(archived?|archives|archiv|backups?|bak|previous|obsolete|superseded|trash)(?![a-z])"
+    # Old Town is a region, and a GIS export is an input.
+    r"|^[^a-z]*(old|exports?)[^a-z]*(files?|data|versions?|sheets?|copy|copies|inventory|stuff)?[^a-z]*$"
+    r"|(?<![a-z])old[^a-z]*$",
+    re.IGNORECASE,
 )
 
 

@@ -11,6 +11,8 @@ from underlay.loaders.roles import OWN_PLANT, RISK_KINDS
 _LIST = re.compile(r"[|,;\n\uff0c\u3001]")
 _JOINED = re.compile(r"\s*(?:[/\\+&>]|->|\s(?:and/or|and|or|then|plus|und|oder|et|ou|y|en|[-\u2013])\s)\s*", re.I)
 _RANGE = re.compile(r"(\D+?)(\d{1,6}) ?(?:-|\u2013|\.\.+|to) ?\1(\d{1,6})")
+_PATH = re.compile(r"[^\W\d]+(/[\w-]+)*/\d+")
+"""One name, as `LON/DUCT/7` is."""
 _UNSURE = re.compile(
     r"\?|\b(tb[acd]|unconfirmed|unverified|unknown|maybe|probably|possibly|assumed|etc)\b|\.\.\.$", re.I
 )
@@ -18,8 +20,8 @@ _YES = re.compile(r"yes|y|true|x|\u2713|\u2714|ja|oui|si|shared", re.IGNORECASE)
 # These say what sort of duct or cable it is, or how great the risk, and not which.
 _SORT = re.compile(
     r"((\d+ ?x ?)?\d+([.,/]\d+)? ?-?(mm|in|inch|\"|f|fo|ct|cores?|fib(er|re)s?|strands?|way)"
-    r"|g\.? ?65\d\.?\w{0,2}|o[sm]\d|smf?(-?28e?)?|mmf?|(single|multi).?mode|adss|hdpe|pvc|steel|armou?red|loose tube"
-    r"|ribbon|aerial|overhead|buried|direct|underground|very|low|medium|high|critical|[\s,/-])+"
+    r"|g\.? ?65\d\.?\w{0,2}|o[sm]\d|smf?(-?28e?)?|mmf?|(single|multi).?mode|adss|opgw|hdpe|pvc|steel|armou?red"
+    r"|loose tube|ribbon|aerial|overhead|buried|direct|underground|very|low|medium|high|critical|[\s,/-])+"
 )
 _LONGEST_RANGE = 50
 _LONGEST_SORT = 40
@@ -102,6 +104,8 @@ class RiskNames:
         if not rest:
             return self._words(part)
         if all(piece in self._nodes and not piece.isdigit() and name_key(piece) not in self._alone for piece in pieces):
+            return [part]
+        if _PATH.fullmatch(part) and name_key(first) not in self._alone:
             return [part]
         if (stem := re.fullmatch(r"(\D+)(\d{1,9})", first)) and all(re.fullmatch(r"\d{1,9}", piece) for piece in rest):
             # D1/2 may be the second subduct of D1, or D1 and D2.

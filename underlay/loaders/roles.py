@@ -8,7 +8,7 @@ from typing import Literal
 from underlay.loaders import account
 from underlay.loaders.names import plain
 
-Use = Literal["risk", "members", "place", "status", "diverse_from", "remark", "ordinary", "suspect", "unknown"]
+Use = Literal["risk", "members", "place", "status", "diverse_from", "owner", "remark", "ordinary", "suspect", "unknown"]
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,14 @@ _REMARKS = _words("note comment remark description desc detail info observation 
 _SUSPECTS = _words(
     "route path corridor section segment crossing street road railway rail river pole tower entry entrance riser"
     " shared share sharing common colocated bundle trasse flood hazard closure"
-    " via ups pdu feed feeder substation"
+    " via ups pdu feed feeder substation along alongside beside parallel"
 )
+_SUSPECT_ENDINGS = re.compile(
+    r"(kanal|trasse|rohr|rohrzug|graben|brucke|querung|abschnitt|strecke|troncon|conduite|artere|tramo|tratta"
+    r"|canalizacion|cavidotto)(nr|nummer)?$"
+)
+"""Some languages write their words together, and the last says what the thing is."""
+_ABOUT_AN_SRLG = _words("type kind category class count")
 # A heading with one of these is about a quality of the thing, whatever else it names: Duct size, Cable type.
 _QUALITIES = _words(
     "type kind category class size diameter width depth height length km count qty quantity total capacity material"
@@ -76,12 +82,13 @@ _QUALITIES = _words(
 _ORDINARY = _words(
     "diverse replaces previous next zone hardware equipment used"
     " name label title alias installed install built created updated modified changed change checked inspected tested"
-    " surveyed commissioned by author engineer technician manager team department customer client tenant operator"
+    " surveyed commissioned by who author engineer technician manager team department customer client tenant operator"
     " supplier contractor installer maintainer region area district province county country city town market metro"
     " territory postcode zip postal timezone project budget invoice po ticket version revision serial firmware software"
     " platform os ip vlan vrf asn as mtu interface slot card rack room floor shelf tag sla tier term protocol band"
     " frequency wavelength channel dispersion pmd voltage kv weight metric source layer network phase deployment"
     " style stroke icon fiber pair tube connector warranty expiry renewal billing service slug typ baujahr hersteller"
+    " crew depot surveyor responsible assigned landlord purpose placement terrain environment health"
     " result value unit brand grade criticality elevation altitude population distance delay license licence"
     " folder fid objectid gid globalid shape styleurl visibility tessellate extrude altitudemode draworder feature"
 )
@@ -124,12 +131,16 @@ def role_of(table: str, heading: str) -> Role:
             return Role("status")
         if table in ("services", "lightpaths") and _DIVERSE_FROM.fullmatch(whole):
             return Role("diverse_from")
-    if terms & _REMARKS:
-        return Role("remark")
-    counts = re.match(r"\s*(#|(number|no\.?|num) of\b)", heading, re.IGNORECASE)
     kinds = [kind for word, kind in RISK_KINDS.items() if word in terms]
-    if counts or (terms & _QUALITIES and "srlg" not in terms) or table == "supplies":
-        return Role("suspect" if kinds and words[-1] in ("id", "ref") else "ordinary")
+    if terms & _REMARKS:  # Duct details may be all the name that a duct has
+        return Role("unknown" if kinds and terms & {"description", "detail", "info"} else "remark")
+    counts = re.match(r"\s*(#|(number|no\.?|num) of\b)", heading, re.IGNORECASE)
+    if counts or (terms & _QUALITIES and ("srlg" not in terms or terms & _ABOUT_AN_SRLG)) or table == "supplies":
+        # A count is in the plural. Where no column names a shared risk, its type may be all that is said of it.
+        numbered = heading.lstrip().startswith("#") and not whole.endswith("s")
+        shared = terms & {"srlg", "shared"} and not counts and "count" not in terms
+        named = numbered or shared or {"name", "type"} <= terms or words[-1:] in (["id"], ["ref"])
+        return Role("suspect" if kinds and named else "ordinary")
     if table.startswith("risk_") and terms & _MEMBERS and (kinds in ([], ["cable"]) or terms & {"in", "member"}):
         return Role("members")
     if kinds and terms & {"with", "as"}:  # Shares duct with: its cells name links, not ducts
@@ -145,7 +156,14 @@ def role_of(table: str, heading: str) -> Role:
         return Role("place" if table == "nodes" else "ordinary")
     if terms & _SUSPECTS or (terms & PROVIDERS and table == "services"):
         return Role("suspect")
-    return Role("ordinary" if terms & _ORDINARY or whole in _IDENTIFYING else "unknown")
+    if terms & _ORDINARY or whole in _IDENTIFYING:
+        return Role("ordinary")
+    return Role("suspect" if _SUSPECT_ENDINGS.search(whole) else "unknown")
+
+
+def is_quality(heading: str) -> bool:
+    words = heading_words(heading[:_LONGEST])
+    return not _QUALITIES.isdisjoint(words) and _IDENTIFYING.isdisjoint(words)
 
 
 def heads_groups(heading: str) -> bool:

@@ -1,6 +1,7 @@
 """Whether a thing is in service. A `status` cell is stored as it was written, and read here."""
 
 import re
+from datetime import date
 from functools import lru_cache
 from typing import Literal
 
@@ -28,6 +29,7 @@ _SPELLINGS: dict[Status, str] = {
     " deprecated",
 }
 _STATUS_OF = {spelling: status for status, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+YEAR = re.compile(r"\b(?:19|20)\d\d\b")
 _DATE = re.compile(r"\b(?:(?:since|from|for|in|on) )?(?:(?:q[1-4]|h[12]|\d\d?)[ ./-]+)*(?:19|20)\d\d(?:[./-]\d\d?)*\b")
 
 
@@ -38,9 +40,10 @@ def status_of(text: str | None) -> Status | None:
         return "active"
     if "?" in text:
         return None
+    later = any(int(year) > date.today().year for year in YEAR.findall(text[:200]))
     text = _DATE.sub("", plain(text[:200]))
     if whole := _word(text):
-        return whole
+        return "planned" if later and whole == "active" else whole
     first, *remarks = map(_word, re.split(r"[(\[,;:/]| - ", text))
     return next((remark for remark in remarks if remark not in (None, "active")), first) if first == "active" else first
 

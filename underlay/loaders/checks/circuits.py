@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from underlay.loaders.checks.cells import clean
+from underlay.loaders.checks.former import fibers_to_circuits
 from underlay.loaders.checks.places import Sites
 from underlay.loaders.checks.rows import Rows
 from underlay.loaders.dataset import CIRCUIT, FOR_SERVICES, KEEP, Dataset
@@ -20,6 +21,7 @@ def complete_circuits(new: dict[str, Rows], stored: dict[str, Rows], log: Datase
     if CIRCUIT not in links.columns:
         return
     circuits = [at for at, flag in enumerate(links.columns.pop(CIRCUIT)) if flag not in (None, KEEP)]
+    fibers_to_circuits(circuits, new, stored, log)
     _make_ends(links, circuits, Sites(new["nodes"], stored["nodes"], log))
     ids = {links["id"][at].casefold() for at in circuits}
     carrying = _ridden(ids, links, stored["lightpaths"])

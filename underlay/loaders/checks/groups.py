@@ -3,17 +3,21 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from underlay.loaders.checks.cells import MAX_ID_LENGTH
 from underlay.loaders.checks.rows import Rows
 from underlay.loaders.dataset import DECLARES_GROUP, HEADING, KEEP, NO_KIND, Dataset
-from underlay.loaders.names import is_not_known, name_key, without_legal_form
+from underlay.loaders.names import is_not_known, name_key, shape, without_legal_form
 from underlay.loaders.risk_names import Named, RiskNames
-from underlay.loaders.wording import counted, listed, respelling
+from underlay.loaders.schema import SOURCE
+from underlay.loaders.wording import counted, listed, nearest, respelling
 
 Key = tuple[str, ...]
 
+_MOST_SLIPS = 100
+"""More undeclared groups than this are a habit."""
 _IMPLYING = (("lightpaths", "provider", "provider"), ("risk_groups", "parent", NO_KIND))
 """The table and column of cells that put their row in a group, and that group's kind."""
 
@@ -29,12 +33,6 @@ def declare_groups(new: dict[str, Rows], stored: dict[str, Rows], log: Dataset) 
     if DECLARES_GROUP not in members.columns and not changed:
         return set()
     listing = [at for at, kind in enumerate(members[DECLARES_GROUP]) if kind not in (None, KEEP)]
-    if groups.size:  # beside a table of the groups, an unknown `group` is a slip of the pen
-        keys = set(map(name_key, (*groups["id"], *stored["risk_groups"]["id"])))
-        for at in listing:
-            if members[HEADING][at] == "group" and name_key(members["group"][at]) not in keys:
-                members[DECLARES_GROUP][at] = None
-        listing = [at for at in listing if members[DECLARES_GROUP][at]]
     declared = _declared(stored["risk_groups"], groups)
     nodes = (
         {name for rows in (stored["nodes"], new["nodes"]) for key in ("id", "name") for _, name in _cells(rows, key)}
@@ -57,6 +55,8 @@ def declare_groups(new: dict[str, Rows], stored: dict[str, Rows], log: Dataset) 
             unnamed[kind].append(at)
     for rows in unnamed.values():
         _doubt(members, rows, "has no name", log, may_be_one=True)
+    if groups.size:
+        _note_undeclared(members, named, set(declared.values()), log)
     new["risk_members"] = members = members.spread("group", lambda at, cell: named.get(at, (cell,)))
     made = _add_groups(members, groups, set(stored["risk_groups"]["id"]), kinds)
     del members.columns[DECLARES_GROUP]
@@ -65,6 +65,29 @@ def declare_groups(new: dict[str, Rows], stored: dict[str, Rows], log: Dataset) 
         log.notes.append(f"risk_groups: made {counted(made, 'group')} that a column names")
     _note_readings(reader, read, log)
     return ended
+
+
+def note_left_members(new: Rows, result: Rows, log: Dataset) -> None:
+    """Whoever corrects a cell from D1 to D3 expects the fiber to leave D1."""
+    if result.size > new.size > 0:
+        sources, stated = set(new[SOURCE]), set(new.keys())
+        pairs = zip(result.keys(), result[SOURCE], strict=True)
+        if left := [f"{key[1]} in {key[0]}" for key, source in pairs if source in sources and key not in stated]:
+            log.notes.append(f"risk_members: kept {listed(left)}, which the file no longer has; --prune removes that")
+
+
+def _note_undeclared(members: Rows, named: dict[int, tuple[str, ...]], declared: set[str], log: Dataset) -> None:
+    """Beside a table of the groups, an unknown `group` may be a slip of the pen."""
+    strays = {name: at for at, names in named.items() if members[HEADING][at] == "group" for name in names}
+    strays = {name: at for name, at in strays.items() if name not in declared}
+    if strays:
+        log.warnings.append(f"risk_members: made groups that risk_groups does not list: {listed(strays)}")
+    for name, at in islice(strays.items(), _MOST_SLIPS):
+        if (meant := nearest(name, declared, 0.75)) and shape(meant) != shape(name):
+            cause = f"the group {name!r} is not declared, and may be {meant!r}"
+            what = {"kind": "undeclared-group", "cause": cause, "settle": "correct it, or add it to risk_groups"}
+            about = (f"group:{name}", f"group:{meant}")
+            log.doubts.append(members.doubt(at, "group", name, about=about, may_be_one=True, **what))
 
 
 def _as_stored(groups: Rows, members: Rows, stored: Rows, log: Dataset) -> None:

@@ -9,7 +9,7 @@ from underlay.loaders.checks.cells import as_text
 from underlay.loaders.checks.rows import Rows
 from underlay.loaders.dataset import Unread
 from underlay.loaders.doubts import Doubt
-from underlay.loaders.names import name_key
+from underlay.loaders.names import CODE, name_key, shape
 from underlay.loaders.roles import heading_words, role_of
 from underlay.loaders.wording import listed
 
@@ -34,6 +34,18 @@ class Mentions:
     @cached_property
     def _links(self) -> dict[str, str]:
         return self._by_id("power_lines", "lightpaths", "fibers")
+
+    @cached_property
+    def _shapes(self) -> set[str]:
+        return set(map(shape, self._links))
+
+    @cached_property
+    def _spans(self) -> dict[str, list[str]]:
+        fibers, spans = self._tables["fibers"], defaultdict(list)
+        for at, ends in enumerate(zip(fibers["a"], fibers["z"], strict=True)):
+            for key in {name_key("-".join(each)) for each in (ends, ends[::-1])}:
+                spans[key].append(fibers.reference(at))
+        return spans
 
     @cached_property
     def _places(self) -> dict[str, str]:
@@ -66,6 +78,16 @@ class Mentions:
         words = [word for word in words if len(word) > 1 and not word.isdecimal()]
         return _found([text, *_PARTS.split(text), *words], self._links)
 
+    def by_ends(self, text: str) -> list[str]:
+        """The fibers that a cell such as `A-B, B - C` names."""
+        return [fiber for part in _PARTS.split(text) for fiber in self._spans.get(name_key(part), ())]
+
+    def awaited(self, text: str) -> list[str]:
+        """The words that look like the ids of links, and are of none that is loaded yet."""
+        words = [word for word in _WORDS.findall(text) if CODE.fullmatch(word) and not self.members(word)]
+        words = [word for word in words if word.casefold() not in self._links and not self.places_in(word)]
+        return [word for word in words if not self._shapes or shape(word) in self._shapes]
+
     def places_in(self, text: str) -> list[str]:
         return _found([text.casefold(), *_PARTS.split(text.casefold())], self._places)
 
@@ -85,14 +107,16 @@ def unread_inputs(unread: Sequence[Unread], mentions: Mentions) -> Iterator[Doub
             dict.fromkeys(each for text in texts for each in mentions.in_text(text) + mentions.places_in(text))
         )
         about = list(dict.fromkeys([*things, *(member for text in texts for member in mentions.members(text))]))
-        if things and len(about) > 1:
-            ids = [thing.partition(":")[2] for thing in things]
+        awaited = list(dict.fromkeys(word for text in texts for word in mentions.awaited(text)))
+        if (things or awaited) and len(about) + len(awaited) > 1:
+            ids = [thing.partition(":")[2] for thing in things] + awaited
             yield Doubt(
                 "unread-input",
                 f"it was not understood, and it names {listed(ids, 3)}",
                 'say in a --mapping which table it is, or leave it out there with ""',
-                tuple(about),
-                may_be_one=True,
+                # A link that a later load brings may share a risk with any other that it brings.
+                () if len(awaited) > 1 else tuple(about),
+                may_be_one=not awaited,
                 file=file,
             )
 
@@ -109,8 +133,12 @@ def _is_harmless(rows: list[list[str]], mentions: Mentions) -> bool:
     keys = 0
     for at, heading in enumerate(rows[start]):
         cells = {row[at] for row in rows[start + 1 :] if at < len(row) and row[at]}
-        found = [mentions.in_text(cell) + mentions.places_in(cell) for cell in cells]
         use = role_of("fibers", heading).use
+        of_links = use != "ordinary" or role_of("risk_members", heading).use == "members"
+        found = [
+            mentions.in_text(cell) + mentions.places_in(cell) + (mentions.awaited(cell) if of_links else [])
+            for cell in cells
+        ]
         if mentions.in_text(heading) or any(len(things) > 1 for things in found):
             return False
         if any(found) and not (use == "ordinary" and all(map(str.isdecimal, cells))):

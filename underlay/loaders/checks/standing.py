@@ -14,6 +14,10 @@ from underlay.loaders.status import status_of
 from underlay.loaders.wording import listed
 
 _KIND_WORD = re.compile(rf"\b(?:the|no|nr|{'|'.join(RISK_KINDS)})(?![a-z])|#")
+_PLANT_KINDS = {None, *RISK_KINDS.values()}
+_SUBDUCT = re.compile(
+    r"(?<=\d)[\s,-]+((sub|sub-?duct|innerduct|tube|bore) ?\w{1,2}|blue|orange|green|red|black|yellow)$"
+)
 _ZEROS = re.compile(r"(?<![\d.])0+(?=\d)")
 _CODE = re.compile(r"[a-z]{1,4}\d+")
 _ADDRESS = re.compile(r"\d+\w? \D+ \D|\D+ \d+\w?, ")
@@ -100,7 +104,14 @@ def _similar_groups(groups: Rows, members: Rows) -> Iterator[Doubt]:
         for key in _keys_within(id_, kinds[at])
         if position.get(key, at) != at
     ]
-    if not (sets := [*_alike(enumerate(keys)), *pairs]):
+    spelt = {name_key(id_): at for at, id_ in enumerate(groups["id"]) if kinds[at] in _PLANT_KINDS}
+    pairs += [
+        (spelt[key], at)
+        for at in spelt.values()
+        for key in _first_and_last_words(groups["id"][at])
+        if spelt.get(key, at) != at
+    ]
+    if not (sets := [*_alike(enumerate(keys)), *dict.fromkeys(pairs)]):
         return
     held = defaultdict(list)
     for group, member in zip(members["group"], members["member"], strict=True):
@@ -134,16 +145,16 @@ def _named_after_links(groups: Rows, members: Rows, fibers: Rows) -> Iterator[Do
 
 
 def _loose_key(id_: str, kind: str | None) -> str:
-    """`Duct D-01 (north)` is `d1`."""
-    name = plain(without_legal_form(id_) if kind == "provider" else id_)
-    bare = _ZEROS.sub("", _KIND_WORD.sub("", REMARK.sub("", name))).strip()
+    """`Duct D-01 (north)` is `d1`, and so is `D1 subduct 2`."""
+    name = plain(without_legal_form(id_).replace("&", "") if kind == "provider" else id_)
+    bare = _ZEROS.sub("", _KIND_WORD.sub("", _SUBDUCT.sub("", REMARK.sub("", name)))).strip()
     return re.sub("(?<=[aou])e", "", address_key(bare)) or name  # Müller is Mueller
 
 
 def _keys_within(id_: str, kind: str | None) -> set[str]:
     """The names that a longer one may stand for: `101` in `101/102`, `D1` in `D1 north`, `Alfa` in `Alfa Telecom`."""
     words = re.split(r"[\s:]+", plain(id_))
-    pieces = re.split(r"\s*[/+&]\s*| and ", id_) if kind in (None, *RISK_KINDS.values()) else []
+    pieces = re.split(r"\s*[/+&]\s*| and ", id_) if kind in _PLANT_KINDS else []
     if re.fullmatch(r"\d{2,}(-\d{2,})+", id_):
         pieces += id_.split("-")
     if len(words) == 2 and words[0] in RISK_KINDS and words[1].isdigit():  # Duct 1 is D1
@@ -151,6 +162,15 @@ def _keys_within(id_: str, kind: str | None) -> set[str]:
     if len(words) > 1:
         pieces += words[:1] if kind == "provider" else filter(_CODE.fullmatch, words)
     return {_loose_key(piece, kind) for piece in pieces if len(piece) > 1}
+
+
+def _first_and_last_words(id_: str) -> Iterator[str]:
+    """`South` in `North South`, which may be a list, and `Mill Bridge` in `Mill Bridge east side`."""
+    words = re.split(r"\s+|(?<=[a-z]{3})-(?=[A-Z])|:", id_)
+    for cut in range(1, min(len(words), 10)):
+        if not (words[cut][:1].isdigit() and words[cut - 1][-1:].isdigit()):  # D1 1 is D1-1
+            runs = (" ".join(words[:cut]), " ".join(words[cut:]))
+            yield from (name_key(run) for run in runs if len(run) > 2 and not run.isdigit())
 
 
 def _unknown_statuses(rows: Rows) -> Iterator[Doubt]:

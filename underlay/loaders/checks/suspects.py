@@ -10,7 +10,7 @@ from underlay.loaders.checks.places import far_apart
 from underlay.loaders.checks.rows import Rows
 from underlay.loaders.dataset import FILE, ROW, Unexplained
 from underlay.loaders.doubts import Doubt
-from underlay.loaders.names import address_key, is_not_known, is_nothing, name_key, plain
+from underlay.loaders.names import MARK, address_key, is_not_known, is_nothing, name_key, plain
 from underlay.loaders.roles import RISK_KINDS
 from underlay.loaders.schema import ROUTE_SEPARATOR
 from underlay.loaders.wording import listed
@@ -52,8 +52,13 @@ _USUAL_COUNTS = {
     864,
 }
 _NUMBERING = re.compile(r"(id|no|nr|num|number|nummer|ref|code|#)\W*$", re.IGNORECASE)
-_MARK = re.compile(r"x|y|yes|true|1|\u2713|\u2714")
 _STRUCTURE = re.compile(r"bridge|tunnel|viaduct|crossing|trench|duct\b|conduit|brucke|trasse|kanal|graben")
+_WORDS = re.compile(r"[^\W\d]+([ -][^\W\d]+){0,3}")
+_LANDMARK = re.compile(
+    r"\w (road|rd|street|st|lane|avenue|ave|highway|river|canal|railway|valley|pass|quay|embankment)$"
+    r"|\w(strasse|weg|allee|ufer|damm|straat)$|^(rue|pont|quai|calle|puente|ponte|river) "
+)
+_MANY_NAMES = 12
 _IS_NAME = re.compile(r"^(?!underground|buried|direct|in |open |micro|own|existing|new ).*(\w \w|\d|\w{9})")
 _NAMED_RISK = re.compile(
     r"(?i:\b(?:duct|conduit|trench|bridge|tunnel|srlg|manhole|pole line))"
@@ -117,7 +122,7 @@ class _Column:
             return
         found = []
         for key, (value, rows) in shared.items():
-            members = self._mentions.members(self._name if _MARK.fullmatch(key) else value)
+            members = self._mentions.members(self._name if MARK.fullmatch(key) else value)
             rows = [at for at in rows if use != "place" or not self._rows["site"][at]]
             about = list(dict.fromkeys([*map(self._rows.reference, rows), *members]))
             several = self._things(rows) > 1 or (members and len(about) > len(members))
@@ -155,7 +160,7 @@ class _Column:
     def _names_things(self, shared: Shared) -> bool:
         """Whether the values look like codes that group some of the rows, and not like counts, dates or sorts."""
         values = [plain(value) for value, _ in shared.values()]
-        if all(map(_MARK.fullmatch, values)):  # a column for each duct, with a cross for each of its fibers
+        if all(map(MARK.fullmatch, values)):  # a column for each duct, with a cross for each of its fibers
             return bool(self._mentions.members(self._name) or re.fullmatch(r"[A-Za-z]{1,4}[ -]?\d+", self._name))
         if any(_STRUCTURE.search(value) and _IS_NAME.search(value) for value in values):
             return True
@@ -166,7 +171,16 @@ class _Column:
             return bool(_NUMBERING.search(self._name)) or not (amounts or self._name.endswith("s"))
         codes = [value for value in values if _CODE.fullmatch(value) and not _MEASURE.fullmatch(value)]
         codes = [value for value in codes if not value.lstrip("-").isdecimal()]
-        return 2 * len(codes) >= len(values) or any(self._mentions.members(value) for value in codes)
+        if 2 * len(codes) >= len(values) or any(self._mentions.members(value) for value in values):
+            return True
+        return self._rows.table.kind == "fiber" and self._names_places(shared)
+
+    def _names_places(self, shared: Shared) -> bool:
+        """Sorts and people are few, each with many links. Streets are many, or their names say what they are."""
+        names = [plain(value) for value, _ in shared.values() if not self._mentions.places_in(value)]
+        names = [name for name in names if _WORDS.fullmatch(name)]
+        filled = sum(len(rows) for _, rows in shared.values())
+        return any(map(_LANDMARK.search, names)) or (len(names) >= _MANY_NAMES and 4 * len(names) > filled)
 
     def remarks(self) -> Iterator[Doubt]:
         """Such as "same duct as F3", or "over Mill Bridge" in two rows."""
@@ -193,12 +207,18 @@ class _Column:
     def listings(self) -> Iterator[Doubt]:
         """Links that a group's row lists under a heading that is not understood."""
         for cell, rows in self._values.items():
-            links = [] if cell.isdecimal() else self._mentions.in_text(cell)
-            for at in rows if links else ():
+            text = self._name if MARK.fullmatch(cell) else cell
+            links = [] if text.isdecimal() else self._mentions.in_text(text)
+            spans = self._mentions.by_ends(cell)
+            for at in rows if links or spans else ():
                 members = self._mentions.members(self._rows["id"][at])
-                if not set(members).issuperset(links):
+                named = links or ([] if members else spans)
+                if not set(members).issuperset(named):
                     cause = f"{self._name!r} is not understood, and may list members of {self._rows['id'][at]}"
-                    yield self._doubt([at], cell, cause, [*links, *members], means="members")
+                    crossed = [name for name, cells in self._rows.columns.items() if MARK.fullmatch(f"{cells[at]}")]
+                    beside = self._mentions.in_text("|".join(crossed))
+                    about = list(dict.fromkeys([*named, *beside, *members]))
+                    yield self._doubt([at], cell, cause, about, means="members")
 
     def _doubt(
         self, rows: list[int], value: str, cause: str, about: list[str], may_be_one: bool = True, means: str = "srlg"

@@ -1,7 +1,9 @@
 """Which of the tables a file or sheet holds."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
+from underlay.loaders.checks.cells import as_text
 from underlay.loaders.problems import InputError, Problem
 from underlay.loaders.roles import role_of
 from underlay.loaders.schema import TABLES
@@ -13,6 +15,7 @@ from underlay.loaders.wording import listed
 
 RISK_TABLES = ["risk_groups", "risk_members"]
 _DEVICES = "device deviceid devicename hostname host equipment equipmentid router routername networkelement ne"
+_NETBOX_COLUMNS = {"ID", "Name", "Status", "Tenant"}
 _NAME_IT = "name it after its table, such as fibers, or say which with --format or a mapping file"
 
 
@@ -30,13 +33,22 @@ class Sheet:
     told: bool = False
     """Whether the user said which table it is."""
 
+    @property
+    def lists_risks(self) -> bool:
+        """Whether its name is that of a risk, such as Ducts. One called Cables may as well hold fibers."""
+        role = role_of("fibers", self.name)
+        return role.use == "risk" and role.kind not in ("cable", "provider")
+
 
 def choose(sheet: Sheet, rows: Grid, house: HouseNames) -> Header | None:
     """By its name if that says anything, else by columns that only one table has."""
     if not sheet.told and (header := _list_of_risks(sheet, rows, house)):
         return header
     headers = best_headers(rows, sheet.tables or TABLES, house)
-    if sheet.tables == ["nodes"] and not _has_unique_ids(headers, rows):
+    if sheet.tables == ["nodes"] and headers and _NETBOX_COLUMNS.issubset(headers[0].cells):
+        # NetBox numbers its sites and its devices each from 1, and its other exports name them.
+        headers = [_by_name(headers[0], rows, house)]
+    elif sheet.tables == ["nodes"] and not _has_unique_ids(headers, rows):
         headers = _by_device(rows, house) or headers
     if not sheet.tables:
         headers = [header for header in headers if not _is_guess(header)]
@@ -72,6 +84,13 @@ def _has_unique_ids(headers: list[Header], rows: Grid) -> bool:
     return len(set(ids)) == len(ids)
 
 
+def _by_name(header: Header, rows: Grid, house: HouseNames) -> Header:
+    known = {at: meaning for at, meaning in header.known.items() if meaning.column != "id"}
+    named, at = replace(header, known=known), header.cells.index("Name")
+    filled = all(at < len(row) and row[at] for row in rows[header.row + 1 :] if any(row))
+    return named if filled and not house.column("nodes", "ID") and _has_unique_ids([named], rows) else header
+
+
 def _by_device(rows: Grid, house: HouseNames) -> list[Header]:
     """Beside a Site that repeats, the Device is the node."""
     names = dict.fromkeys(_DEVICES.split(), "id") | house.sections.get("nodes", {})
@@ -85,12 +104,20 @@ def _is_guess(header: Header) -> bool:
     return header.table in RISK_TABLES and any(role_of("fibers", key).kind == "cable" for key in keys)
 
 
+def _counts_circuits(sheet: Sheet, header: Header, rows: Grid) -> bool:
+    """In a list of providers, such as NetBox's, a small number under Circuits says how many there are."""
+    at = header.position(MEMBERS)
+    if at is None or role_of("fibers", sheet.name).kind != "provider":
+        return False
+    return all(re.fullmatch(r"\d{0,3}", as_text(row[at]) or "") for row in rows[header.row + 1 :] if at < len(row))
+
+
 def _list_of_risks(sheet: Sheet, rows: Grid, house: HouseNames) -> Header | None:
     """A sheet such as Conduits or Bridges, or one called Cables that lists what each holds."""
     if role_of("fibers", sheet.name).use != "risk" or "risk_members" in sheet.tables:
         return None
     risks = next((each for each in best_headers(rows, RISK_TABLES, house) if each.complete), None)
-    if not risks:
+    if not risks or _counts_circuits(sheet, risks, rows):
         return None
     if not sheet.tables:  # MPLS tunnels have routes
         return None if {"route", "path"} & set(map(squeezed, risks.cells)) else risks

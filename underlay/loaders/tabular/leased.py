@@ -3,10 +3,12 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import PurePath
+from typing import Any
 
 from underlay.loaders.checks.cells import as_text
 from underlay.loaders.dataset import FOR_SERVICES
-from underlay.loaders.names import is_not_known, is_nothing
+from underlay.loaders.names import is_not_known, is_nothing, name_key
 from underlay.loaders.roles import OWN_PLANT
 from underlay.loaders.tabular.choice import Sheet
 from underlay.loaders.tabular.header import Header, best_headers
@@ -16,6 +18,7 @@ from underlay.loaders.tabular.meanings import Meaning, meanings
 from underlay.loaders.tabular.vocabulary import squeezed
 
 _LEASED = re.compile(r"(?<!not )\b(leased?|rented|off.?net|third.party|3rd.party)\b", re.IGNORECASE)
+_HIRED = re.compile(r"lessor|dark|\biru\b", re.IGNORECASE)
 OWNED = re.compile(r"(?<!not )\b(own|owned|on.?net)\b", re.IGNORECASE)
 _SORT_HEADING = re.compile(r"\w*(type|kind|category|ownership|owner|tenure|service|product)|(is)?leased")
 _SELLER_HEADING = re.compile(r"(supplier|vendor|operator)(name)?")
@@ -55,6 +58,22 @@ def leased_rows(sheet: Sheet, rows: Grid, house: HouseNames) -> tuple[Header, se
     telling = [at for at in (provider, *sorts) if at is not None]
     leased = {at for at, row in enumerate(body, header.row + 1) if is_leased(row)} if telling else set()
     return (_with_seller(header, house), leased) if leased else None
+
+
+def names_the_owner(header: Header, cells: list[list[Any]], at: int, file: str) -> bool:
+    """Whether a column of providers has one name for a whole plant of fibers, and nothing says that it is leased."""
+    names = {name_key(name): name for cell in set(cells[at]) for name in [as_text(cell) or ""]}
+    said = {
+        PurePath(file).name.replace("_", " "),
+        header.cells[at],
+        *(f"{cell}" for sort in sort_columns(header) for cell in set(cells[sort])),
+    }
+    hired = any(_HIRED.search(text) or _LEASED.search(text) or _YES.fullmatch(text) for text in said)
+    return (
+        len(cells[at]) > 2
+        and len(names) == 1
+        and not (hired or is_nothing(name := names.popitem()[1]) or is_not_known(name))
+    )
 
 
 def sort_columns(header: Header) -> list[int]:

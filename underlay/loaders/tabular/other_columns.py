@@ -9,10 +9,11 @@ from underlay.loaders.account import Entry
 from underlay.loaders.checks.cells import as_text
 from underlay.loaders.dataset import PLACE
 from underlay.loaders.names import is_nothing
-from underlay.loaders.roles import Role, role_of
+from underlay.loaders.roles import Role, is_quality, role_of
 from underlay.loaders.schema import ROUTE_SEPARATOR, TABLES
-from underlay.loaders.status import status_of, worse
+from underlay.loaders.status import YEAR, Status, status_of, worse
 from underlay.loaders.tabular.header import Header
+from underlay.loaders.tabular.leased import names_the_owner
 from underlay.loaders.tabular.mapping import LEFT_OUT, HouseNames
 from underlay.loaders.tabular.vocabulary import GROUPS, MEMBERS, squeezed
 
@@ -29,10 +30,10 @@ _FLAGS = (
     "decommissioned",
     "ceased",
 )
-"""Headings that give a status if their cells say yes and no, and not if they give a date."""
+"""Headings that give a status if their cells say yes and no."""
 
 
-def roles_in(header: Header, cells: list[list[Any]], house: HouseNames) -> dict[int, Role]:
+def roles_in(header: Header, cells: list[list[Any]], house: HouseNames, file: str) -> dict[int, Role]:
     """By position: of those columns, and of the table's own that list groups or members."""
     roles = {}
     for at, name in enumerate(header.cells):
@@ -43,10 +44,40 @@ def roles_in(header: Header, cells: list[list[Any]], house: HouseNames) -> dict[
             roles[at] = Role("ordinary")
         elif at not in header.left_out:
             roles[at] = house.role(header.table, name)
-            flag = squeezed(name) in _FLAGS and house.column(header.table, name) is None
-            if flag and TABLES[header.table].column("status") and all(map(status_of, map(as_text, set(cells[at])))):
+            flag = squeezed(name) in _FLAGS and _is_ours_to_say(header, at, house)
+            if flag and TABLES[header.table].column("status") and all(_flag(name, cell) for cell in set(cells[at])):
                 roles[at] = Role("status")
-    return roles
+    unmapped = {at: role for at, role in roles.items() if _is_ours_to_say(header, at, house)}
+    return roles | _by_context(header, cells, unmapped, file)
+
+
+def _is_ours_to_say(header: Header, at: int, house: HouseNames) -> bool:
+    return house.column(header.table, header.cells[at]) is None
+
+
+def _by_context(header: Header, cells: list[list[Any]], roles: dict[int, Role], file: str) -> dict[int, Role]:
+    """The roles that a heading alone gets wrong."""
+    found = {}
+    if any(role.use == "risk" for role in roles.values()):  # SRLG type then describes the SRLG beside it
+        qualities = [at for at, role in roles.items() if role.use == "suspect" and is_quality(header.cells[at])]
+        found = dict.fromkeys(qualities, Role("ordinary"))
+    for at, role in roles.items():
+        if header.table == "fibers" and role.kind == "provider" and names_the_owner(header, cells, at, file):
+            found[at] = Role("owner")
+    key = header.position("id")
+    if header.table == "risk_groups" and key is not None and Role("members") not in roles.values():
+        # A duct has several rows in order to list something.
+        ducts = len(set(cells[key]))
+        varying = [at for at in roles if len(set(zip(cells[key], cells[at], strict=True))) > ducts]
+        if len(varying) == 1 and roles[varying[0]].use in ("unknown", "suspect"):
+            found[varying[0]] = Role("members")
+    return found
+
+
+def _flag(heading: str, cell: Any) -> Status | None:
+    """`active` for yes. Under Decommissioned, a date says yes too."""
+    text = as_text(cell)
+    return "active" if status_of(heading) == "retired" and YEAR.search(text or "") else status_of(text)
 
 
 def account(header: Header, roles: dict[int, Role], file: str) -> Iterator[Entry]:
@@ -69,9 +100,7 @@ def derive(
     """Add our columns for the headings that stand for them. An export has ours already, and those count."""
     for at, role in roles.items():
         if role.use == "status" and status_of(header.cells[at]) in ("planned", "retired"):
-            marked = [
-                bool(text and status_of(text) == "active" and not is_nothing(text)) for text in map(as_text, cells[at])
-            ]
+            marked = [_flag(header.cells[at], c) == "active" and not is_nothing(as_text(c) or "") for c in cells[at]]
             cells = [*cells[:at], [header.cells[at] if mark else None for mark in marked], *cells[at + 1 :]]
         if role.use in ("status", "diverse_from") and not (header.exported and role.use in header.columns):
             either = worse if role.use == "status" else _both

@@ -14,6 +14,7 @@ from underlay.loaders.tabular import delimited
 from underlay.loaders.tabular.choice import Sheet, choose
 from underlay.loaders.tabular.header import Header, best_headers
 from underlay.loaders.tabular.headings import SEARCHED_ROWS, Grid
+from underlay.loaders.tabular.layouts import read_layout
 from underlay.loaders.tabular.leased import leased_rows
 from underlay.loaders.tabular.mapping import LEFT_OUT, house_names
 from underlay.loaders.tabular.table import TableBuilder
@@ -37,7 +38,7 @@ class TableReader:
             return self._read_workbook(source, insist)
         sheet = self._sheet(source.name, source.stem, PurePath(source.name).parent.name)
         strict = source.suffix in (".csv", ".tsv") and not stray
-        sheet = replace(sheet, insist=insist or (bool(sheet.tables) and strict))
+        sheet = replace(sheet, insist=insist or (_must_be_table(sheet) and strict))
         try:
             text = source.text
         except InputError:
@@ -77,7 +78,7 @@ class TableReader:
             except InputError as error:
                 refusals += error.problems
                 continue
-            if not (part or why) and sheet.tables and (alone or title.casefold() in TABLES):
+            if not (part or why) and _must_be_table(sheet) and (alone or title.casefold() in TABLES):
                 cause, mend = _no_header(sheet.tables)
                 refusals.append(Problem(cause, place, mend=mend))
             if part is None:
@@ -97,6 +98,8 @@ class TableReader:
         if rows and [as_text(cell) for cell in rows[0]] == list(doubts.HEADER):
             found = doubts.from_cells([[as_text(cell) or "" for cell in row] for row in rows[1:]], sheet.place)
             return Dataset(doubts=list(found), account=[Entry("used", "as doubts", sheet.place)])
+        if laid_out := read_layout(sheet, rows):
+            return laid_out
         circuits, leased = leased_rows(sheet, rows, self.house) or (None, None)
         header = circuits if circuits and leased is None else choose(sheet, rows, self.house)
         if header is None:
@@ -124,6 +127,11 @@ class TableReader:
     def _sheet(self, place: str, name: str, around: str) -> Sheet:
         told = self._options.format if self._options.format in TABLES else self.house.table(name)
         return Sheet(place, name, [told] if told else tables_called(name), around, told=bool(told))
+
+
+def _must_be_table(sheet: Sheet) -> bool:
+    """Lists of ducts have too many layouts to refuse the odd ones, which are searched for ids instead."""
+    return bool(sheet.tables) and (sheet.told or not sheet.lists_risks or sheet.name.casefold() in TABLES)
 
 
 def _no_header(tables: list[str]) -> tuple[str, str]:

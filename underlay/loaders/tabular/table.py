@@ -59,7 +59,12 @@ class TableBuilder:
         body = read_body(self.file, self.header, rows, self.result)
         self.header, self.row_numbers, cells = body.header, body.row_numbers, body.cells
         header = self.header
-        roles = other_columns.roles_in(header, cells, self.house)
+        roles = other_columns.roles_in(header, cells, self.house, self.file)
+        for at in [at for at, role in roles.items() if role.use == "owner"]:
+            self.result.notes.append(
+                f"{self.file}: took {as_text(cells[at][0])!r} for the owner of all these fibers, which is no risk; "
+                f'if they are leased, say "{header.cells[at]}" = "provider" in a --mapping'
+            )
         listing = {at: role for at, role in roles.items() if role.use in ("risk", "members")}
         if carried := risks.carry_down(body, listing):
             self._note(f"filled in {counted(carried, 'row')} from the row above")

@@ -53,7 +53,8 @@ _COLUMN_NAMES: dict[str, dict[str, str]] = {
     },
     "fibers": {
         "id": "fiberid fiber identifier / linkid link spanid span segmentid edgeid / cableid cable",
-        **_ENDS,
+        "a": f"{_A} devicea",
+        "z": f"{_Z} deviceb",
         "length_km": "length fiberlength spanlength len / distance dist km",
         "geometry": "wkt geom thegeom geometrywkt",
         **_FAILURE,
