@@ -38,7 +38,8 @@ def test_bad_questions_are_explained(cli, put):
         "cut A": "both ends",
         "plan lightpaths --layer fiber": "no lightpaths",
         "plan lightpaths --method best": "the methods are",
-        "plan lightpaths --max-km nan": "above 0",
+        "plan lightpaths --max-km nan": "0 or more",
+        "plan lightpaths --max-km 0": "above 0",
         "plan lightpaths --apply --run nothing": "no run",
         "plan lightpaths --apply --no-write": "forbids",
     }.items():
