@@ -61,9 +61,8 @@ def of_splits(model: FailureModel, splitters: Iterable[Splitter], risks: Iterabl
     for risk in risks:
         down = model.down((risk,))
         for splitter in splitters:
-            for pieces in splitter.splits(down):
-                cut_off = splitter.nodes(sum(pieces) - max(pieces, key=lambda piece: (piece.bit_count(), -piece)))
-                found |= {Weakness(Flaw.SPLIT, risk, f"{node} of {splitter.layer.name}") for node in cut_off}
+            cut_off = splitter.cut_off(splitter.splits(down))
+            found |= {Weakness(Flaw.SPLIT, risk, f"{node} of {splitter.layer.name}") for node in cut_off}
     return found
 
 
