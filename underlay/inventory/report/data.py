@@ -54,7 +54,7 @@ def _things(subject: Subject) -> list[dict[str, Any]]:
     entries = (
         {
             "ref": ref,
-            "name": names.get(thing) or model.id(thing),
+            "name": names.get(thing) or subject.checking.name(thing),
             "title": subject.checking.described(thing),
             "minutes": _rounded(model.probability[thing] * MINUTES_A_YEAR),
             "site": model.site.get(thing),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from underlay.analytics.failure.model import DISC
 from underlay.inventory.audit.wording import declared_words
 from underlay.inventory.report.subject import Subject
 from underlay.inventory.severity import Severity
@@ -88,7 +89,9 @@ def _cautions(subject: Subject) -> list[str]:
         cautions.append(f"Only layer {options.layer} was checked for splits.")
     if not model.cascade and model.network.power_lines:
         cautions.append("Cascades in the power grid were left out.")
-    if not model.network.risk_groups and any(len(service.routes) > 1 for service in model.network.services):
+    network, audits = model.network, subject.found.services
+    recorded = any(group.kind != DISC and not network.survey.adds(group.id) for group in network.risk_groups)
+    if not recorded and any(len(one.routes) > 1 and audits[one.id].evidence != "surveyed" for one in network.services):
         cautions.append("No ducts or other risk groups are on record, so routes that share one look diverse.")
     if doubts := sum(not doubt.accepted for doubt in model.network.doubts):
         cautions.append(f"{counted(doubts, 'doubt')} about the data could hide a shared risk; see the findings.")
