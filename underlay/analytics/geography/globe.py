@@ -46,9 +46,12 @@ def short_way(degrees: Floats) -> Floats:
 
 def unwrapped(lon: Floats, line: Indices, jump: float = 180) -> Floats:
     """Longitudes without the jump at the antimeridian, each line starting within -180..180. `line` must be sorted."""
+    if not len(lon) or (np.abs(lon).max() <= 180 and np.ptp(lon) <= jump):
+        return lon
     steps = np.diff(lon, prepend=lon[:1])
     turns = np.cumsum(np.where(np.abs(steps) > jump, np.round(steps / 360), 0))
-    first = np.searchsorted(line, line)
+    starts = np.flatnonzero(np.diff(line, prepend=line[:1] - 1))
+    first = starts.repeat(np.diff(starts, append=len(line)))
     return np.asarray(lon - 360 * (turns - turns[first] + np.round(lon[first] / 360)))
 
 

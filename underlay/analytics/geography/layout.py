@@ -9,7 +9,7 @@ import numpy as np
 from underlay.analytics.failure.assumptions import positions
 from underlay.analytics.geography.contacts import Ends, Pair, contacts, separations
 from underlay.analytics.geography.coverage import REACH_M, coarse_steps, gaps_and_ends
-from underlay.analytics.geography.globe import Floats, housing, in_space, norm
+from underlay.analytics.geography.globe import STEP_DEGREES, Floats, housing, in_space, norm
 from underlay.analytics.geography.survey import Routes
 from underlay.analytics.geography.tracks import sites_as_lines, tracks_of, usable_lines
 from underlay.analytics.network import Fiber, Network, id_of
@@ -80,7 +80,10 @@ class Layout:
         """The fibers that are drawn from end to end, and patch cables whose ends are in one place."""
         tracks, count = self.tracks, len(self.fibers)
         whole = ~np.isnan(self._ends.tip).any(axis=1)
-        whole[coarse_steps(self._lines)[0]] = False
+        # Tracks cut a long step into pieces of over half the most, so only lines with such pieces need a look.
+        long = (np.abs(np.diff(tracks.lon)) + np.abs(np.diff(tracks.lat)) > STEP_DEGREES / 2) & (np.diff(tracks.part) == 0)
+        suspects = np.unique(tracks.line[:-1][long])
+        whole[suspects[coarse_steps(self._lines[suspects])[0]]] = False
         for line in np.flatnonzero(whole & (np.bincount(tracks.line[tracks.parts[:, 0]])[:count] > 1)).tolist():
             whole[line] = not gaps_and_ends(tracks, line)[0]
         undrawn: list[Fiber] = [fiber for fiber in self._network.fibers if not fiber.geometry]

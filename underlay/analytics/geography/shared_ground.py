@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import groupby
 
-import networkx as nx
 import numpy as np
 
 from underlay.analytics.geography.globe import Floats
@@ -33,11 +32,7 @@ def shared_ground(layout: Layout) -> list[SharedGround]:
 
     @cache
     def cliques(company: Company) -> list[Company]:
-        partial = {line for line in company if len(company - beside[line]) > 1}
-        if not partial:
-            return [company]
-        graph = nx.Graph({line: beside[line] & partial for line in partial})
-        return [company.difference(partial).union(clique) for clique in nx.find_cliques(graph)]
+        return list(_cliques(frozenset(), company, frozenset(), beside))
 
     sections: Sections = defaultdict(lambda: defaultdict(list))
     for fiber, company, start, end in _sweep(joined(rows[rows[:, :2].max(axis=1) < count], 2 * layout.distance)):
@@ -50,6 +45,19 @@ def shared_ground(layout: Layout) -> list[SharedGround]:
         if not layout.in_one_site(list(company)):
             found.append(SharedGround("site", sorted(layout.refs[line] for line in company), 0.0, lat, lon))
     return sorted(found, key=lambda ground: ground.members)
+
+
+def _cliques(chosen: Company, open_: Company, done: Company, beside: dict[int, set[int]]) -> Iterator[Company]:
+    """Bron and Kerbosch's method with a pivot. Most of a company touch all the rest, and those are taken at once."""
+    sure = [line for line in open_ if len(open_ - beside[line]) == 1]
+    chosen, open_ = chosen.union(sure), open_.difference(sure)
+    done = done.intersection(*(beside[line] for line in sure)) if done else done
+    if not open_:
+        yield from () if done else (chosen,)
+        return
+    for line in open_ - beside[min(open_)]:
+        yield from _cliques(chosen | {line}, open_ & beside[line], done & beside[line], beside)
+        open_, done = open_ - {line}, done | {line}
 
 
 def _sweep(rows: Floats) -> Iterator[tuple[int, Company, float, float]]:

@@ -37,6 +37,8 @@ class Tracks:
     part: Indices
     along: Floats
     """Metres from the very first point, so it never falls. The jump between two parts counts too."""
+    scale: tuple[Floats, Floats]
+    """By step, the metres to a degree of longitude and of latitude."""
 
     def position(self, along: Floats) -> tuple[Floats, Floats]:
         return short_way(np.interp(along, self.along, self.lon)), np.interp(along, self.along, self.lat)
@@ -102,6 +104,26 @@ def points_of(lines: Shapes) -> tuple[Floats, Floats, Indices, Indices]:
 
 def drawn_straight(lines: Shapes) -> NDArray[np.bool_]:
     """Which lines say nothing of the ground: every part is just two points, or is long and has no bend."""
+    straight = np.zeros(len(lines), bool)
+    if (doubtful := ~_bends_in_the_middle(lines)).any():
+        straight[doubtful] = _drawn_straight(lines[doubtful])
+    return straight
+
+
+def _bends_in_the_middle(lines: Shapes) -> NDArray[np.bool_]:
+    """A quick test that settles nearly every surveyed line: its middle point is off both kinds of straight line."""
+    whole = np.flatnonzero(shapely.get_num_points(lines) > 2)
+    middle = shapely.get_num_points(lines[whole]) // 2
+    a, m, z = (shapely.get_coordinates(shapely.get_point(lines[whole], at)).T for at in (0, middle, -1))
+    (east, north), (to_east, to_north) = ((short_way(end[0] - a[0]), end[1] - a[1]) for end in (m, z))
+    (towards, _, metres), heading = WGS84.inv(*a, *m), WGS84.inv(*a, *z)[0]
+    bends = np.zeros(len(lines), bool)
+    bends[whole] = np.abs(east * to_north - north * to_east) > _RULER_DEGREES * np.hypot(to_east, to_north)
+    bends[whole] &= np.abs(np.sin(np.radians(towards - heading)) * metres) > 2
+    return bends
+
+
+def _drawn_straight(lines: Shapes) -> NDArray[np.bool_]:
     lon, lat, part, line_of_part = points_of(lines)
     first, last = np.searchsorted(part, part), np.searchsorted(part, part, "right") - 1
     east, north, to_east, to_north = lon - lon[first], lat - lat[first], lon[last] - lon[first], lat[last] - lat[first]
@@ -136,25 +158,22 @@ def usable_lines(fibers: Sequence[Fiber]) -> tuple[list[Fiber], Shapes]:
 
 
 def _on_great_circle(lon: Floats, lat: Floats, heading: float) -> bool:
-    for sample in (slice(len(lon) // 2, len(lon) // 2 + 1), slice(None)):  # one point settles it for nearly all
-        size = len(lon[sample])
-        towards, _, metres = WGS84.inv([lon[0]] * size, [lat[0]] * size, lon[sample].tolist(), lat[sample].tolist())
-        if np.abs(np.sin(np.radians(np.array(towards) - heading)) * metres).max() > 2:
-            return False
-    return True
+    towards, _, metres = WGS84.inv(np.full(len(lon), lon[0]), np.full(len(lon), lat[0]), lon, lat)
+    return bool(np.abs(np.sin(np.radians(towards - heading)) * metres).max() <= 2)
 
 
 def tracks_of(lines: Shapes) -> Tracks:
     lon, lat, part, line_of_part = points_of(lines)
     goes_on = np.append(part[1:] == part[:-1], False)
     east, north = (np.diff(degrees, append=0) * goes_on for degrees in (lon, lat))
-    cuts = np.maximum(1, np.ceil(np.hypot(east, north) / STEP_DEGREES)).astype(np.intp)
-    point = np.repeat(np.arange(len(cuts)), cuts)
-    share = (np.arange(len(point)) - (np.cumsum(cuts) - cuts)[point]) / cuts[point]
-    lon, lat, part = lon[point] + share * east[point], lat[point] + share * north[point], part[point]
+    cuts = np.maximum(1, np.ceil(np.sqrt(east * east + north * north) / STEP_DEGREES)).astype(np.intp)
+    if cuts.max(initial=0) > 1:
+        point = np.repeat(np.arange(len(cuts)), cuts)
+        share = (np.arange(len(point)) - (np.cumsum(cuts) - cuts)[point]) / cuts[point]
+        lon, lat, part = lon[point] + share * east[point], lat[point] + share * north[point], part[point]
     across, up = metres_per_degree((lat[1:] + lat[:-1]) / 2)
-    steps = np.hypot(short_way(np.diff(lon)) * across, np.diff(lat) * up)
+    steps = np.sqrt((np.diff(lon) * across) ** 2 + (np.diff(lat) * up) ** 2)
     # The flat measure does not hold for the jump to another part, which must be no shorter than it is.
     jumps = np.flatnonzero(np.diff(part))
     steps[jumps] = 1 + WGS84.inv(lon[jumps], lat[jumps], lon[jumps + 1], lat[jumps + 1])[2]
-    return Tracks(lon, lat, line_of_part[part], part, np.concatenate([[0.0], np.cumsum(steps)]))
+    return Tracks(lon, lat, line_of_part[part], part, np.concatenate([[0.0], np.cumsum(steps)]), (across, up))

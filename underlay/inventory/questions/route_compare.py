@@ -93,7 +93,7 @@ def route_compare(
     if report is not None:
         from underlay.inventory.report.comparison import render_comparison
 
-        write_whole(report, render_comparison(found, routes))
+        write_whole(report, render_comparison(found, routes, job.notes))
     return job.answer(found)
 
 
