@@ -49,7 +49,9 @@ def audit(path: str) -> None:
     from underlay.inventory.audit.run import audit_network
     from underlay.inventory.snapshot import Snapshot
     from underlay.inventory.store.networks import NetworkState
+    from underlay.inventory.tuning import collect_seldom
 
+    collect_seldom()
     stored, start = pickle.loads(Path(path).read_bytes()), time.process_time()
     snapshot = Snapshot(NetworkState("benchmark"), stored)
     found = audit_network(Checking(snapshot.exposure(snapshot.model())), Budget().within(0))

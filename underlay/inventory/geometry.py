@@ -3,17 +3,23 @@
 import hashlib
 import json
 import os
+import weakref
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from underlay.analytics.geography.survey import Routes, with_shared_ground
 from underlay.analytics.network import Network, SharedGround, Survey
 from underlay.inventory import settings
 from underlay.inventory.server.settings import home_folder
 
+if TYPE_CHECKING:
+    from underlay.analytics.geography.layout import Layout
+
+_FRESH: dict[str, "Layout"] = {}
+"""A layout that has just been made waits here for the audit that usually follows, or until its network goes."""
 _KEPT_FILES = 32
 _FEWEST_FIBERS = 20
 """Fewer are compared again in less time than it takes to keep files for them."""
@@ -28,12 +34,14 @@ def surveyed(network: Network) -> Network:
         from underlay.analytics.geography.layout import Layout
         from underlay.analytics.geography.shared_ground import shared_ground
 
-        layout = Layout(network, distance)
+        _FRESH[key] = layout = Layout(network, distance)
         return (shared_ground(layout), layout.surveyed) if layout.fibers else ((), ())
 
     key = _key(network, distance)
     found, fibers = _kept(network, key, find)
-    return with_shared_ground(network, map(SharedGround._make, found), Survey({}, frozenset(fibers), distance, key))
+    whole = with_shared_ground(network, map(SharedGround._make, found), Survey({}, frozenset(fibers), distance, key))
+    weakref.finalize(whole, _FRESH.pop, key, None)
+    return whole
 
 
 def separations(network: Network, asked: Sequence[Routes]) -> list[float | None]:
@@ -44,7 +52,7 @@ def separations(network: Network, asked: Sequence[Routes]) -> list[float | None]
 
         used = {ref for one, other, _ in asked for ref in (*one, *other)}
         part = replace(network, fibers=tuple(fiber for fiber in network.fibers if f"fiber:{fiber.id}" in used))
-        layout = Layout(part, network.survey.distance_m)
+        layout = _FRESH.pop(network.survey.key, None) or Layout(part, network.survey.distance_m)
         return layout.separations(asked) if layout.fibers else [None] * len(asked)
 
     key = hashlib.sha256(json.dumps([network.survey.key, asked]).encode()).hexdigest()

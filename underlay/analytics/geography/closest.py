@@ -40,7 +40,7 @@ def closest(tracks: Tracks, own: Floats, other: Floats, question: Indices | None
             stack += np.array_split(rows, 2, axis=1)
             continue
         row, a1, a2, b1, b2 = rows
-        asked, limits = question[row], spans.take(row, axis=0).T
+        asked, limits = question[row], spans[row].T
         (p1, p2), (q1, q2) = (_ends(tracks, *each) for each in ((a1, a2, *limits[:2]), (b1, b2, *limits[2:])))
         a_length, b_length = p2[1] - p1[1], q2[1] - q1[1]
         np.minimum.at(bound, asked, norm(p1[0] - q1[0]))

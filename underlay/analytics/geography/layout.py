@@ -79,9 +79,11 @@ class Layout:
     def surveyed(self) -> list[str]:
         """The fibers that are drawn from end to end, and patch cables whose ends are in one place."""
         tracks, count = self.tracks, len(self.fibers)
-        whole = ~np.isnan(self._ends.tip).any(axis=1)
+        whole = np.isfinite(self._ends.tip.sum(axis=1))
         # Tracks cut a long step into pieces of over half the most, so only lines with such pieces need a look.
-        long = (np.abs(np.diff(tracks.lon)) + np.abs(np.diff(tracks.lat)) > STEP_DEGREES / 2) & (np.diff(tracks.part) == 0)
+        long = (np.abs(np.diff(tracks.lon)) + np.abs(np.diff(tracks.lat)) > STEP_DEGREES / 2) & (
+            np.diff(tracks.part) == 0
+        )
         suspects = np.unique(tracks.line[:-1][long])
         whole[suspects[coarse_steps(self._lines[suspects])[0]]] = False
         for line in np.flatnonzero(whole & (np.bincount(tracks.line[tracks.parts[:, 0]])[:count] > 1)).tolist():

@@ -81,7 +81,7 @@ def joined(stretches: Floats, gap: float) -> Floats:
     order = np.argsort(starts, kind="stable")
     starts, ends = starts[order], np.sort(ends[order], kind="stable")
     breaks = (starts.real[1:] != starts.real[:-1]) | (starts.imag[1:] > ends.imag[:-1] + gap)
-    rows = stretches[order[np.append(True, breaks)]]
+    rows: Floats = stretches[order[np.append(True, breaks)]]
     rows[:, 3] = ends.imag[np.append(breaks, True)]
     return rows
 
@@ -121,7 +121,9 @@ class _Pieces:
             start, end = cuts[:, :-1].ravel(), cuts[:, 1:].ravel()
             radius = np.where(start < end, (tracks.along[end] - tracks.along[start]) / 2, np.nan)
             centre = (space.take(start, axis=0) + space.take(end, axis=0)) / 2
-            self._balls.append((np.column_stack([centre, (radius + (distance + _SLACK_M) / 2).astype(np.float32)]), start))
+            self._balls.append(
+                (np.column_stack([centre, (radius + (distance + _SLACK_M) / 2).astype(np.float32)]), start)
+            )
 
     def compare(self, ones: Indices, others: Indices, level: int) -> Iterator[tuple[Floats, Floats]]:
         """Rows of stretches and of crossings, a batch at a time."""

@@ -26,9 +26,11 @@ Sections = dict[Company, dict[int, list[tuple[float, float, float]]]]
 def shared_ground(layout: Layout) -> list[SharedGround]:
     rows, count = layout.touching, len(layout.fibers)
     beside: dict[int, set[int]] = defaultdict(set)
-    for one, other in rows[:, :2].astype(np.intp).tolist():
+    for one, other in zip(*rows[:, :2].astype(np.intp).T.tolist(), strict=True):
         beside[one].add(other)
         beside[other].add(one)
+    for line, others in beside.items():
+        others.add(line)
 
     @cache
     def cliques(company: Company) -> list[Company]:
@@ -38,25 +40,28 @@ def shared_ground(layout: Layout) -> list[SharedGround]:
     for fiber, company, start, end in _sweep(joined(rows[rows[:, :2].max(axis=1) < count], 2 * layout.distance)):
         for clique in (split := cliques(company)):
             sections[clique][fiber].append((start, end, (end - start) / len(split)))
-    sites = {each: site for site in beside if site >= count for each in cliques(frozenset({site, *beside[site]}))}
+    sites = {each: site for site in beside if site >= count for each in cliques(frozenset(beside[site]))}
     found = list(_stretches(layout, sections, _lengths(sections, 2 * layout.distance)))
     lons, lats = np.round(layout.tracks.position(layout.tracks.spans[list(sites.values()), 0]), 6).tolist()
     for company, lon, lat in zip(sites, lons, lats, strict=True):
         if not layout.in_one_site(list(company)):
             found.append(SharedGround("site", sorted(layout.refs[line] for line in company), 0.0, lat, lon))
-    return sorted(found, key=lambda ground: ground.members)
+    return sorted(found, key=lambda ground: tuple(ground.members))
 
 
 def _cliques(chosen: Company, open_: Company, done: Company, beside: dict[int, set[int]]) -> Iterator[Company]:
-    """Bron and Kerbosch's method with a pivot. Most of a company touch all the rest, and those are taken at once."""
-    sure = [line for line in open_ if len(open_ - beside[line]) == 1]
+    """Bron and Kerbosch's method with a pivot. Most of a company touch all the rest, and those are taken at once.
+
+    Each line is `beside` itself.
+    """
+    sure = [line for line in open_ if open_ <= beside[line]]
     chosen, open_ = chosen.union(sure), open_.difference(sure)
     done = done.intersection(*(beside[line] for line in sure)) if done else done
     if not open_:
         yield from () if done else (chosen,)
         return
-    for line in open_ - beside[min(open_)]:
-        yield from _cliques(chosen | {line}, open_ & beside[line], done & beside[line], beside)
+    for line in (pivot := min(open_), *(open_ - beside[pivot])):
+        yield from _cliques(chosen | {line}, (open_ & beside[line]) - {line}, done & beside[line], beside)
         open_, done = open_ - {line}, done | {line}
 
 
@@ -107,7 +112,8 @@ def _stretches(layout: Layout, sections: Sections, lengths: dict[Company, float]
             "stretch" if own[0][-1] > 4 * layout.distance else "crossing",
             [layout.refs[line] for line in lines],
             round(length, 1),
-            *own[0][:2],
+            own[0][0],
+            own[0][1],
             [row[2:] for row in own],
             [round(length / max(drawn[line], 1.0), 9) for line in lines],
         )

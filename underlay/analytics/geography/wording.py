@@ -1,13 +1,13 @@
 """Lengths and places as people say them."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from underlay.analytics.geography.globe import WGS84
+from underlay.analytics.failure.assumptions import great_circle_km
 
 _AT_M = 50
+_COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
 class Site(NamedTuple):
@@ -24,10 +24,10 @@ def place_words(lat: float, lon: float, sites: Sequence[Site]) -> str:
     """`3.2 km north-east of Voi`, by the nearest of the sites."""
     if not sites:
         return f"at {lat:.5f}, {lon:.5f}"
-    _, lons, lats = zip(*sites, strict=True)
-    heading, _, metres = WGS84.inv(np.array(lons), np.array(lats), np.full(len(sites), lon), np.full(len(sites), lat))
-    at = int(metres.argmin())
-    way = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
-    if metres[at] <= _AT_M:
-        return f"at {sites[at].name}"
-    return f"{metres_words(metres[at])} {way[round(heading[at] / 45) % 8]} of {sites[at].name}"
+    metres, site = min(((1000 * great_circle_km(lat, lon, s.lat, s.lon), s) for s in sites), key=lambda each: each[0])
+    if metres <= _AT_M:
+        return f"at {site.name}"
+    east = ((lon - site.lon + 180) % 360 - 180) * math.cos(math.radians(lat))
+    return (
+        f"{metres_words(metres)} {_COMPASS[round(math.degrees(math.atan2(east, lat - site.lat)) / 45)]} of {site.name}"
+    )

@@ -4,7 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 
+from underlay.analytics.geography.wording import Site, metres_words, place_words
 from underlay.analytics.network import Network, Node, SharedGround
 from underlay.inventory.finding import Finding
 from underlay.loaders.wording import counted
@@ -59,8 +61,6 @@ def _with_others(found: list[tuple[Finding, SharedGround]]) -> Finding:
 
 def ground_words(ground: SharedGround, nodes: Iterable[Node]) -> str:
     """`a stretch of 1.2 km (3.0 km east of Voi, at -3.39012, 38.58310)`, by the nearest node that has a name."""
-    from underlay.analytics.geography.wording import Site, metres_words, place_words
-
     named = [
         Site(node.name or node.id, node.lon, node.lat)
         for node in nodes
@@ -76,6 +76,7 @@ def ground_words(ground: SharedGround, nodes: Iterable[Node]) -> str:
     return f"a crossing or close pass ({where})"
 
 
+@lru_cache(maxsize=1 << 16)
 def is_made_up(key: str) -> bool:
     """Whether an id is a UUID, a hash or a position, which tells people nothing."""
     return bool(_MADE_UP.search(key))
