@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal, TypedDict, Unpack
 
 from underlay.inventory.snapshot import Snapshots
-from underlay.analytics.geography.compare import Comparison
+from underlay.analytics.geography.compare import RouteComparison
 from underlay.inventory.answer import Answer
 from underlay.inventory.audit.fixes import FixPlan
 from underlay.inventory.audit.run import Audit
@@ -310,7 +310,7 @@ class Questions:
             confidence: An estimate's interval holds the true value with this probability.
             save_as: Store the routes as those of this service.
         """
-    def route_compare(self, first: str | Path, second: str | Path, *, distance: float | None = None, report: str | Path | None = None, **options: Unpack[SharedOptions]) -> Answer[Comparison]:
+    def route_compare(self, first: str | Path, second: str | Path, *, distance: float | None = None, report: str | Path | None = None, **options: Unpack[SharedOptions]) -> Answer[RouteComparison]:
         """Find where two routes touch, from two map files such as carriers' KMZ.
 
         All the lines in a file are one route. The answer is diverse, not diverse or not known. It gives the closest

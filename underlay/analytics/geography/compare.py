@@ -84,7 +84,7 @@ class Unjudged:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class RouteComparison:
     diverse: bool | None
     """True only if both routes are surveyed from end to end."""
     closest_m: float | None
@@ -100,7 +100,7 @@ class Comparison:
     missing: tuple[str, ...] = ()
 
 
-def verdict_words(found: Comparison) -> str:
+def verdict_words(found: RouteComparison) -> str:
     within = f"within {found.distance_m:g} m of each other"
     if count := len(found.stretches):
         places = f"{count:,} place{'s' * (count > 1)}"
@@ -112,7 +112,7 @@ def verdict_words(found: Comparison) -> str:
     return f"Not known: what is drawn does not come {within}, but parts of the routes could not be judged."
 
 
-def compare(one: DrawnRoute, other: DrawnRoute, distance: float) -> Comparison:
+def compare(one: DrawnRoute, other: DrawnRoute, distance: float) -> RouteComparison:
     """Every place where two routes come within `distance` metres. For the cost, see `nearness`."""
     require_distance(distance)
     routes = (one, other)
@@ -150,7 +150,7 @@ def compare(one: DrawnRoute, other: DrawnRoute, distance: float) -> Comparison:
         nearest = (metres, _lat_lon(tracks, along)) if metres < np.inf else None
     absent = tuple(f"{route.name}: {words}" for route in routes for words in route.missing)
     named = [site for route in routes for site in route.sites if site.name]
-    return Comparison(
+    return RouteComparison(
         diverse=False if stretches else None if unjudged or absent else True,
         closest_m=nearest and round(nearest[0], 1),
         closest_at=nearest and nearest[1],

@@ -12,14 +12,14 @@ from underlay.inventory.parameters import About
 from underlay.loaders.wording import counted, listed
 
 if TYPE_CHECKING:
-    from underlay.analytics.geography.compare import Comparison, DrawnRoute
+    from underlay.analytics.geography.compare import DrawnRoute, RouteComparison
     from underlay.inventory.jobs.job import Job
 
 _PAGE = 25
 
 
 def _show(
-    result: Comparison,
+    result: RouteComparison,
     report: Path | None,
     *,
     everything: Annotated[bool, About(f"Print every place, not only the longest {_PAGE}.", flag="--all")] = False,
@@ -72,7 +72,7 @@ def route_compare(
     report: Annotated[
         Path | None, About("Also write an HTML page with a map, to send to the carrier.", "FILE", output=True)
     ] = None,
-) -> Answer[Comparison]:
+) -> Answer[RouteComparison]:
     """Find where two routes touch, from two map files such as carriers' KMZ.
 
     All the lines in a file are one route. The answer is diverse, not diverse or not known. It gives the closest

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import numpy as np
 import shapely
 
-from underlay.analytics.geography.compare import Comparison, DrawnRoute, Line, Stretch, Unjudged, verdict_words
+from underlay.analytics.geography.compare import DrawnRoute, Line, RouteComparison, Stretch, Unjudged, verdict_words
 from underlay.analytics.geography.globe import Floats, unwrapped
 from underlay.analytics.geography.wording import metres_words
 from underlay.inventory.report.coast import coast_around
@@ -15,7 +15,7 @@ from underlay.inventory.report.shell import whole_page
 _TOLERANCE_DEGREES = 5e-6
 
 
-def render_comparison(found: Comparison, routes: Sequence[DrawnRoute], notes: Sequence[str] = ()) -> bytes:
+def render_comparison(found: RouteComparison, routes: Sequence[DrawnRoute], notes: Sequence[str] = ()) -> bytes:
     """`notes` are what the comparison assumed."""
     turns = np.exp(1j * np.radians(np.concatenate([part[:, 0] for route in routes for part in route.parts])))
     middle = np.degrees(np.angle(turns.mean()))
