@@ -40,7 +40,9 @@ def declare_groups(new: dict[str, Rows], stored: dict[str, Rows], log: Dataset) 
         else ()
     )
     reader = RiskNames(declared, dict.fromkeys(members["group"][at] for at in listing), nodes)
-    ended = {(group, member) for member, old, kind in changed for group in RiskNames(declared).read(old, kind).names}
+    ended: set[Key] = {
+        (group, member) for member, old, kind in changed for group in RiskNames(declared).read(old, kind).names
+    }
     kinds = {id_: kind for rows in (stored["risk_groups"], groups) for id_, kind in _cells(rows, "kind")}
     read: dict[tuple[str, str], Named] = {}
     named: dict[int, tuple[str, ...]] = {}

@@ -99,7 +99,7 @@ def _found(words: list[str], known: Mapping[str, str]) -> list[str]:
 def unread_inputs(unread: Sequence[Unread], mentions: Mentions) -> Iterator[Doubt]:
     """A file that names several of the network's things may be saying what they share."""
     for file, cells in unread:
-        rows = [texts for row in cells if any(texts := [as_text(cell) or "" for cell in row])]
+        rows = list(filter(any, ([as_text(cell) or "" for cell in row] for row in cells)))
         if not rows or _is_harmless(rows, mentions):
             continue
         texts = dict.fromkeys(text for row in rows for text in row if text and _may_matter(text))

@@ -46,7 +46,7 @@ class Sites:
             found = text
             self._by_key[address_key(text)].add(text)
             self._rows[text] = {"id": text, **origin}
-        elif found in self._ids and found not in self._listed:
+        elif found and found in self._ids and found not in self._listed:
             self._rows.setdefault(found, {"id": found, **origin})  # or pruning would take what this file made
         if found and found != text and address_key(found) == address_key(text):
             self._respelt[text] = found
@@ -111,7 +111,7 @@ def _standing(
 
 def _stored_places(stored: Rows) -> dict[str, set[str]]:
     """By node, the keys of the places that it was said to stand in."""
-    places = defaultdict(set)
+    places: dict[str, set[str]] = defaultdict(set)
     for column in stored.columns:
         if column == "name" or (column != "site" and role_of("nodes", column).use == "place"):
             for id_, place in zip(stored["id"], stored[column], strict=True):

@@ -42,7 +42,7 @@ class Directory:
 
     def _in_any_case(self, kind: str) -> dict[str, list[str]]:
         if kind not in self._folded:
-            self._folded[kind] = folded = {}
+            folded = self._folded.setdefault(kind, {})
             for id_ in self._rows[kind]["id"]:
                 folded.setdefault(id_.casefold(), []).append(f"{kind}:{id_}")
             for (each, name), found in self._named.items():

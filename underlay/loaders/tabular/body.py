@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
 from typing import Any
 
 from underlay.loaders.checks.cells import as_text
@@ -12,6 +11,7 @@ from underlay.loaders.dataset import Dataset
 from underlay.loaders.problems import Problem
 from underlay.loaders.schema import TABLES
 from underlay.loaders.tabular.header import Header
+from underlay.loaders.tabular.headings import filled_in
 from underlay.loaders.tabular.vocabulary import UNITS, squeezed
 from underlay.loaders.workbook import Banner
 
@@ -64,8 +64,8 @@ def read_body(file: str, header: Header, rows: Sequence[Sequence[Any]], log: Dat
         kept.append(row)
         numbers.append(number)
     cells = [list(column) for column in zip(*kept, strict=True)] if kept else [[] for _ in range(width)]
-    sections = accumulate(map(banners.get, range(len(kept) if banners else 0)), lambda above, own: own or above)
-    return Body(_join_continued(header, cells), numbers, cells, list(sections))
+    sections = filled_in(banners.get(at, "") for at in range(len(kept) if banners else 0))
+    return Body(_join_continued(header, cells), numbers, cells, [each or None for each in sections])
 
 
 def _with_units(header: Header, texts: list[str]) -> Header | None:

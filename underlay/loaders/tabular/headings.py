@@ -1,9 +1,9 @@
 """Finding a header among the first rows of a CSV file or a sheet, for every reader of tables."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import Any
 
 from underlay.loaders.checks.cells import as_text
@@ -99,11 +99,17 @@ def candidates(rows: Grid, known: Callable[[str], bool]) -> Iterator[tuple[int, 
             yield at, both, True
 
 
+def filled_in(cells: Iterable[str]) -> list[str]:
+    """Each blank as the last cell before it that is not."""
+    last = ""
+    return [last := cell or last for cell in cells]
+
+
 def _together(upper: Cells, lower: Cells, known: Callable[[str], bool]) -> Cells | None:
     """`A End` over `Site` and `Port`. Saved as CSV, a heading that spans columns stands only over the first."""
     width = max(len(upper), len(lower))
     upper, lower = (row + ("",) * (width - len(row)) for row in (upper, lower))
-    spread: list[str] = list(accumulate(upper, lambda before, cell: cell or before))
+    spread = filled_in(upper)
     tops = [top or (wide if bottom else "") for top, wide, bottom in zip(upper, spread, lower, strict=True)]
     title = len(set(tops) - {""}) == 1 and all(top for top, bottom in zip(tops, lower, strict=True) if bottom)
     spans = any(one == other != "" for one, other in pairwise(tops))
