@@ -59,7 +59,7 @@ class Splitter:
 
     def mask(self, things: Iterable[int]) -> int:
         """The layer's nodes among these things."""
-        return sum(1 << self.position[thing] for thing in things if thing in self.position)
+        return sum(1 << self.position[thing] for thing in self.position.keys() & things)
 
     def nodes(self, mask: int) -> list[int]:
         return [self.order[position] for position in bits(mask)]
