@@ -8,6 +8,7 @@ from underlay.analytics import network as typed
 from underlay.analytics.network import Network
 from underlay.analytics.verdicts.status import in_service
 from underlay.inventory.errors import UnderlayError
+from underlay.inventory.joined_sites import with_pooled_risks
 from underlay.loaders.doubts import message_of
 from underlay.loaders.schema import ROUTE_SEPARATOR, TABLES, is_service_route, service_route, service_route_position
 from underlay.loaders.status import status_of
@@ -39,7 +40,7 @@ def network_from_rows(rows: Rows) -> Network:
     tables = {table: _typed_rows(table, rows.get(table, [])) for table in _TYPES}
     network = Network(**tables, declared=declared_in(rows), doubts=doubts_in(rows))
     inactive = inactive_things(rows)
-    return in_service(network, inactive) if inactive else network
+    return with_pooled_risks(in_service(network, inactive) if inactive else network)
 
 
 def inactive_things(rows: Rows) -> dict[str, str]:

@@ -40,4 +40,7 @@ def with_pooled_risks(network: Network) -> Network:
 def _unlike_supplies(sites: list[Node]) -> Doubt:
     cause = f"{listed([site.id for site in sites])} are one place, but have no power supply in common"
     settle = "list the same supplies for each of them"
-    return Doubt(f"joined-supplies/{sites[0].id}", (f"node:{sites[0].id}",), message=cause, settle=settle)
+    place = sites[0].id
+    return Doubt(
+        f"joined-supplies/{place}", (f"node:{place}",), message=cause, settle=settle, finding="doubt:joined-supplies"
+    )
