@@ -34,9 +34,9 @@ def replace_redrawn(plant: Plant) -> dict[str, list[str]]:
     inherited: dict[str, Row] = {}
     successors = {}
     for old in plant.stored_fibers:
-        # A line that is named after its ends has a new id when an end has.
+        # A line that is named after its ends has a new id when an end has, and one called Fiber when others are.
         same = [row for source in sources_of(old) for row in drawn.get((source, old.get("geometry") or ""), ())]
-        same = [row for row in same if row.get("name") == old.get("name") and _named_by_ends(old)]
+        same = [row for row in same if row.get("name") == old.get("name") and _has_made_id(old)]
         heirs = [] if old["id"] in loaded else _overlapping(old, lines.get(line_of(old), [])) or same
         if heirs:
             successors[f"fiber:{old['id']}"] = [f"fiber:{row['id']}" for row in heirs]
@@ -48,8 +48,9 @@ def replace_redrawn(plant: Plant) -> dict[str, list[str]]:
     return successors
 
 
-def _named_by_ends(fiber: Row) -> bool:
-    return all(fiber[end].rpartition("/")[2] in fiber["id"].partition("/")[2] for end in "az")
+def _has_made_id(fiber: Row) -> bool:
+    by_ends = all(fiber[end].rpartition("/")[2] in fiber["id"].partition("/")[2] for end in "az")
+    return by_ends or fiber["id"].partition("#")[0] == fiber.get("name")
 
 
 def _overlapping(old: Row, fibers: list[Row]) -> list[Row]:

@@ -1,9 +1,9 @@
 """The points and lines of a load's maps as nodes and fibers. Several files are one map."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 
 import numpy as np
@@ -37,6 +37,13 @@ from underlay.loaders.source import ReadOptions
 from underlay.loaders.wording import listed
 
 NOTHING_DRAWN = "holds no points, and no line between two places; areas are not part of a network"
+_KIND_OF_LINE = re.compile(
+    r"(\b(fib(er|re|ra)s?|optic(al|a|s)?|ofc?|fo|cables?|routes?|lines?|links?|spans?|segments?|ducts?|conduits?"
+    r"|laterals?|drops?|aerial|buried|underground|adss|opgw|new|existing|planned|proposed|unnamed|unknown"
+    r"|\d+[ -]?(f|fo|ct|cores?))\b[ -]*)+",
+    re.IGNORECASE,
+)
+"""A name that says what a line is, and not which: `Fiber`, `Aerial cable 48F`."""
 
 
 @dataclass(eq=False)
@@ -50,11 +57,11 @@ class _Run:
     z: str
     whole: bool
     id: str = ""
+    name: str | None = field(init=False)
 
-    @property
-    def name(self) -> str | None:
+    def __post_init__(self) -> None:
         own = own_id(self.drawing, self.feature)
-        return own or (None if is_serial(self.feature.name or "") else self.feature.name)
+        self.name = own or (None if is_serial(self.feature.name or "") else self.feature.name)
 
 
 def rows_of_maps(drawings: Sequence[Drawing], options: ReadOptions, known: Plant) -> Dataset:
@@ -129,7 +136,14 @@ class _Map:
             else:
                 repeats.append((run, kept))
         for line in lines.values():
-            self._add_line(line)
+            if _are_unrelated(line):
+                for run in line:
+                    with builder.reading(run.drawing.file, run.drawing.stem):
+                        builder.count("separate lines that share a generic name, named after their ends", run.name)
+                    run.name = None
+                    self._add_line([run])
+            else:
+                self._add_line(line)
         for run, *others in (list(cables.values()) for cables in copies.values()):
             if others and earth.is_surveyed(*run.lines):
                 with builder.reading(run.drawing.file, run.drawing.stem):
@@ -224,6 +238,14 @@ class _Map:
             geometry=earth.wkt(*run.lines) if earth.is_surveyed(*run.lines) else "",
             **{PART_OF: line, DRAWN: drawn},
         )
+
+
+def _are_unrelated(runs: list[_Run]) -> bool:
+    """Whether several features have only a generic name in common, and do not make one chain or ring."""
+    if all(run.feature is runs[0].feature for run in runs) or not _KIND_OF_LINE.fullmatch((runs[0].name or "")[:80]):
+        return False
+    meeting = Counter(Counter(end for run in runs for end in (run.a, run.z)).values())
+    return meeting[1] > 2 or max(meeting) > 2
 
 
 def _spots(parts: list[Points]) -> set[tuple[int, int]]:

@@ -201,3 +201,14 @@ def test_doubts_follow_a_line_onto_its_pieces_and_go_with_the_mended_map(tmp_pat
     assert doubted(rows) == {("TBD", "fiber:trunk"), ("unknown", "fiber:trunk")}
     rows = load(rows, saved(path, *SITES, line("trunk", *TRUNK, duct="D1")), join=True)
     assert doubted(rows) == {("unknown", "fiber:trunk/Mid-W"), ("unknown", "fiber:trunk/E-Mid")}
+
+
+@pytest.mark.parametrize("name", ["Fiber", "Aerial cable - 48F"])
+def test_a_generic_name_makes_one_line_only_of_a_chain(tmp_path, name):
+    first, onward = line(name, *NORTH), line(name, (16.1, 1), (16.15, 1.02), (16.2, 1))
+    elsewhere = line(name, (17, 1), (17.05, 1.02), (17.1, 1))
+    for before in ([first], [first, onward]):
+        stored = Loaded(saved(tmp_path / "m.json", *before))
+        assert {fiber.get("part_of", fiber["id"]) for fiber in stored.fibers.values()} == {name}
+        loaded = Loaded(saved(tmp_path / "m.json", first, onward, elsewhere), onto=stored)
+        assert [(fiber["name"], fiber.get("part_of")) for fiber in loaded.fibers.values()] == [(name, None)] * 3

@@ -124,7 +124,7 @@ def wkt(*lines: Line | Points) -> str:
 def fingerprint(along: Line | Points) -> bytes:
     """Equal for two copies of a line, whichever way they run, to about a metre."""
     rounded = np.rint(np.asarray(along) * 1e5).astype(np.int32)
-    return min(rounded.tobytes(), rounded[::-1].tobytes())
+    return bytes(min(rounded.tobytes(), rounded[::-1].tobytes()))
 
 
 @cache
