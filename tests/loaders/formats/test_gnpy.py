@@ -153,6 +153,8 @@ def test_the_api_wrapper_and_yang_prefixes_read_as_the_legacy_form(tmp_path):
     loaded, legacy = Loaded(written(tmp_path / "gnpy.json", {"gnpy-api:api": api})), Loaded(SAMPLES / "gnpy.json")
     assert (loaded.nodes, loaded.fibers, loaded.services) == (legacy.nodes, legacy.fibers, legacy.services)
     assert loaded.skipped == {"extra-eqpts"}
+    older = Loaded(written(tmp_path / "gnpy.json", {"gnpy-api:topology": whole, "gnpy-api:service": services}))
+    assert (older.fibers, older.services) == (legacy.fibers, legacy.services)
 
 
 def test_a_cable_id_or_a_duct_on_any_span_is_shared(tmp_path):

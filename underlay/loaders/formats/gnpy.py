@@ -25,7 +25,10 @@ from underlay.loaders.source import ReadOptions, Source
 
 _KM_PER_UNIT = {"km": 1.0, "m": 0.001}
 _API = "gnpy-api:api"
-_SECTIONS = ("gnpy-network-topology:topology", "gnpy-path-computation:services", "gnpy-path-computation:responses")
+_SECTIONS = (
+    *("gnpy-network-topology:topology", "gnpy-path-computation:services", "gnpy-path-computation:responses"),
+    *("gnpy-api:topology", "gnpy-api:service"),  # the API's older body
+)
 _READ = ("elements", "connections", "path-request", "synchronization", "response", *_SECTIONS)
 _CABLE = re.compile(r"fiber \(.*\)-(.*?)(_\(\d+/\d+\))?")
 """How GNPy names a span that it has converted from a workbook, and perhaps split."""
