@@ -40,8 +40,8 @@ def test_a_lightpath_with_no_route_is_not_taken_for_safe(cli, put):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("--p 2", "--p is a probability"),
-        ("--p nan", "--p is a probability"),
+        ("--p 2", "--p must be a number from 0 to 1"),
+        ("--p nan", "--p must be a number from 0 to 1"),
         ("--epsilon 0", "epsilon must lie between"),
         ("--method mixed", "no method for stored probabilities"),
         ("--polynomial --method rare-event", "no method for the polynomial"),
