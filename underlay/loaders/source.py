@@ -6,6 +6,7 @@ import re
 import warnings
 import zipfile
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePosixPath
@@ -116,10 +117,11 @@ class Source:
 
     @cached_property
     def json(self) -> Any:
+        """JSON Lines gives the list of its lines."""
         text = self.text
         too_deep = self.error(f"is nested deeper than the limit of {MAX_NESTING} levels")
         try:
-            value = json.loads(text)
+            value = _json_or_lines(text)
         except RecursionError:
             raise too_deep from None
         except ValueError as error:
@@ -209,6 +211,16 @@ def is_litter(name: str) -> bool:
     """Whether a path inside a folder or zip is hidden, or a lock or thumbnail file."""
     parts = [part for part in PurePosixPath(name).parts if part != ".."]
     return any(part.startswith((".", "~$", "__MACOSX")) or part in ("Thumbs.db", "desktop.ini") for part in parts)
+
+
+def _json_or_lines(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        if error.msg == "Extra data":
+            with suppress(ValueError):
+                return [json.loads(line) for line in text.split("\n") if line.strip()]
+        raise
 
 
 def _deeper_than(value: Any, limit: int) -> bool:

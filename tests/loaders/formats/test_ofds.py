@@ -1,3 +1,4 @@
+import json
 import zipfile
 
 import pytest
@@ -116,3 +117,13 @@ def test_the_apis_lists_of_nodes_and_spans_load_together(tmp_path):
         {("A", "Z")},
         {"permits"},
     )
+
+
+def test_json_lines_reads_as_the_package_of_its_networks(tmp_path):
+    networks = [*document("ofds.json")["networks"], {"id": "other", "nodes": [{"id": "lome"}]}]
+    content = "".join(f"{json.dumps(network)}\r\n" for network in networks)
+    loaded = Loaded(written(tmp_path / "ofds.jsonl", content))
+    package = Loaded(written(tmp_path / "ofds.json", {"networks": networks}))
+    assert (loaded.nodes, loaded.fibers) == (package.nodes, package.fibers)
+    assert "lome" in loaded.nodes
+    assert "cut short" in refusal(written(tmp_path / "ofds.jsonl", content[:-9]))

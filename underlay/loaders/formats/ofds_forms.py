@@ -39,6 +39,8 @@ def is_ofds(source: Source) -> bool:
         return any(
             inside(each, "featureType") in ("node", "span") or inside(each, "network", "id") for each in properties
         )
+    if isinstance(source.json, list):
+        return any(inside(network, "id") and inside(network, "spans") for network in source.json)
     if inside(source.json, "networks"):
         return any(inside(network, "id") for network in _networks(source.json))
     # The API's list of nodes stands alone, where node-link JSON has edges too.
@@ -67,8 +69,8 @@ def links_elsewhere(source: Source) -> bool:
 
 
 def _networks(document: object) -> list[Any]:
-    """Those of a package, or the one that stands alone."""
-    return items(document.get("networks", document)) if isinstance(document, dict) else []
+    """Those of a package or of JSON Lines, or the one that stands alone."""
+    return items(document.get("networks", document)) if isinstance(document, dict) else items(document)
 
 
 def _from_geojson(source: Source) -> Iterator[Entry]:
