@@ -105,6 +105,7 @@ def test_a_circuit_that_is_stored_under_its_number_keeps_it(tmp_path):
     stored = Load(tmp_path / "one", nodes=NODES, lightpaths="id,a,z,Circuit ID\n7,A,Z,C1\n")
     again = Load(tmp_path / "two", stored, circuits="ID,Circuit ID,Provider,Side A,Side Z\n7,C1,Alfa,A,Z\n")
     assert list(again.rows["lightpaths"]) == ["7"]
+    assert again.dataset.stands_for == {"lightpath:C1": ["lightpath:7"]}
 
 
 def test_netboxs_exports_together(tmp_path):

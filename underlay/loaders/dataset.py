@@ -76,7 +76,7 @@ class Dataset:
     origins: dict[str, str] = field(default_factory=dict)
     """By file, what its rows get as `loaded_from`."""
     stands_for: dict[str, list[str]] = field(default_factory=dict)
-    """Filled in by joining: each node and fiber of the load, and the heirs of the fibers that it replaces."""
+    """Filled in by `merge`: what a thing of the load is stored as, and the heirs of the fibers that it replaces."""
 
 
 def from_rows(rows: Mapping[str, Iterable[Mapping[str, Any]]]) -> Dataset:

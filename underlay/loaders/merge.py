@@ -86,6 +86,7 @@ def merge(
     log.doubts += unread_inputs(incoming.unread, mentions)
     incoming.warnings += [warning for warning in log.warnings if warning not in incoming.warnings]
     incoming.notes += [note for note in log.notes if note not in incoming.notes]
+    incoming.stands_for.update(log.stands_for)
     incoming.doubts[:] = dict.fromkeys([*incoming.doubts, *log.doubts])
     return {name: result[name].frame() for name in TABLES}
 

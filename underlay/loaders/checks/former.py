@@ -19,6 +19,7 @@ def keep_stored_ids(new: Rows, stored: Rows, log: Dataset) -> None:
             # The stored row has the new id in another of its columns.
             if was is not None and any(cells[was] == new["id"][at] for cells in stored.columns.values()):
                 kept.append(f"{new['id'][at]!r} as {new[name][at]!r}")
+                log.stands_for[new.reference(at)] = [stored.reference(was)]
                 new["id"][at] = stored["id"][left.pop(new[name][at])]
                 break
     if kept:
@@ -46,4 +47,5 @@ def fibers_to_circuits(circuits: list[int], new: dict[str, Rows], stored: dict[s
         cells[:] = [
             cell and ROUTE_SEPARATOR.join(moved.get(hop, hop) for hop in cell.split(ROUTE_SEPARATOR)) for cell in cells
         ]
+    log.stands_for |= {fiber: [circuit] for fiber, circuit in moved.items()}
     log.notes.append(f"fibers: made leased circuits of {listed(moved)}")
