@@ -141,3 +141,8 @@ def test_a_membership_that_only_pruning_would_end_is_noted(tmp_path):
     first = Load(tmp_path, **plant("Duct", "D1", "", "D1", ""))
     notes = Load(tmp_path, first, **plant("Duct", "D1", "", "D3", "")).dataset.notes
     assert any("kept fiber:F3 in D1" in note for note in notes)
+
+
+def test_a_state_may_be_a_place(tmp_path):
+    assert Load(tmp_path, **plant("State", "Utah", "OK", "Utah", "Nevada")).doubts == []
+    assert Load(tmp_path, **plant("State", "live", "amber", "", "")).doubts == [("unknown-status", "fiber:F2")]

@@ -88,7 +88,7 @@ _ORDINARY = _words(
     " platform os ip vlan vrf asn as mtu interface slot card rack room floor shelf tag sla tier term protocol band"
     " frequency wavelength channel dispersion pmd voltage kv weight metric source layer network phase deployment"
     " style stroke icon fiber pair tube connector warranty expiry renewal billing service slug typ baujahr hersteller"
-    " crew depot surveyor responsible assigned landlord purpose placement terrain environment health"
+    " fullname crew depot surveyor responsible assigned landlord purpose placement terrain environment health"
     " result value unit brand grade criticality elevation altitude population distance delay license licence"
     " folder fid objectid gid globalid shape styleurl visibility tessellate extrude altitudemode draworder feature"
 )

@@ -1,6 +1,7 @@
 """Whether a thing is in service. A `status` cell is stored as it was written, and read here."""
 
 import re
+from collections.abc import Iterable
 from datetime import date
 from functools import lru_cache
 from typing import Literal
@@ -46,6 +47,13 @@ def status_of(text: str | None) -> Status | None:
         return "planned" if later and whole == "active" else whole
     first, *remarks = map(_word, re.split(r"[(\[,;:/]| - ", text))
     return next((remark for remark in remarks if remark not in (None, "active")), first) if first == "active" else first
+
+
+def is_region(heading: str, texts: Iterable[str | None]) -> bool:
+    """Whether State heads places, such as Utah or OK, since none of its cells is a word for a status."""
+    return heading.strip().casefold() == "state" and not any(
+        text and (len(text) > 2 or text == "up") and status_of(text) for text in texts
+    )
 
 
 def worse(one: str | None, other: str | None) -> str | None:

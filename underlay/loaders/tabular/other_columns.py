@@ -11,7 +11,7 @@ from underlay.loaders.dataset import PLACE
 from underlay.loaders.names import is_nothing
 from underlay.loaders.roles import Role, is_quality, role_of
 from underlay.loaders.schema import ROUTE_SEPARATOR, TABLES
-from underlay.loaders.status import YEAR, Status, status_of, worse
+from underlay.loaders.status import YEAR, Status, is_region, status_of, worse
 from underlay.loaders.tabular.header import Header
 from underlay.loaders.tabular.leased import names_the_owner
 from underlay.loaders.tabular.mapping import LEFT_OUT, HouseNames
@@ -64,6 +64,8 @@ def _by_context(header: Header, cells: list[list[Any]], roles: dict[int, Role], 
     for at, role in roles.items():
         if header.table == "fibers" and role.kind == "provider" and names_the_owner(header, cells, at, file):
             found[at] = Role("owner")
+        elif role.use == "status" and is_region(header.cells[at], map(as_text, set(cells[at]))):
+            found[at] = Role("ordinary")
     key = header.position("id")
     if header.table == "risk_groups" and key is not None and Role("members") not in roles.values():
         # A duct has several rows in order to list something.

@@ -16,7 +16,7 @@ from underlay.loaders.problems import InputError, Problem
 from underlay.loaders.roles import SEARCHED, Role
 from underlay.loaders.schema import ROUTE_SEPARATOR, TABLE_OF_KIND, TABLES, service_route
 from underlay.loaders.source import ReadOptions
-from underlay.loaders.status import worse
+from underlay.loaders.status import is_region, worse
 from underlay.loaders.tabular.mapping import LEFT_OUT, house_names
 
 _EXAMPLES = 3
@@ -81,7 +81,10 @@ class Builder:
             return self.account(name, "used", "as the site, where it is a node or several nodes have it")
         if declared and not declared.sparse:
             return self.account(name, "skipped", f"it has the name of one of the columns of {table}")
-        use = self.role(table, name).use
+        region = is_region(name, [value]) and self._house.column(table, name) is None
+        use = "ordinary" if region else self.role(table, name).use
+        if region:
+            self.account(name, "kept", f"as a property of {table}")
         if use in ("status", "diverse_from") and TABLES[table].column(use):
             row[use] = worse(row.get(use), value) if use == "status" else row.get(use) or value
             if name == use:
