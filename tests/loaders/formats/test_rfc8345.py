@@ -98,6 +98,12 @@ def test_a_link_that_is_abstract_in_either_direction_has_no_known_route(tmp_path
     assert ["route" in row for row in loaded.lightpaths.values()] == [False]
 
 
+def test_an_abstract_link_among_fibers_is_a_doubted_fiber(tmp_path):
+    links = [link("real", "A", "B"), link("hidden", "B", "C", **te(**{"is-abstract": [None]}))]
+    loaded = Loaded(network(tmp_path, links, [{"node-id": name} for name in "ABC"]))
+    assert (set(loaded.fibers), [doubt.about for doubt in loaded.doubts]) == ({"real", "hidden"}, [("fiber:hidden",)])
+
+
 def test_an_abstract_node_is_a_doubt(tmp_path):
     nodes = [{"node-id": "A", "te": {"te-node-attributes": {"is-abstract": [None]}}}, {"node-id": "B"}]
     assert [doubt.about for doubt in Loaded(network(tmp_path, [link("l", "A", "B")], nodes)).doubts] == [("node:A",)]

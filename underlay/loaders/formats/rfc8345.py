@@ -91,6 +91,11 @@ class _Topology:
         for name, listed in self._listed.items():
             upper = self._is_upper(name)
             logical = {arc.key for arc in listed if _is_logical(arc, upper)}
+            abstract = [arc for arc in listed if fields.is_abstract(arc.fields, "link")]
+            hidden = {frozenset((arc.a, arc.z)) for arc in abstract}
+            # Among fibers an abstract link is a doubted fiber, so that routes can be sought over both.
+            if all(arc.key in logical or frozenset((arc.a, arc.z)) in hidden for arc in listed):
+                logical |= {arc.key for arc in abstract}
             # A link is logical if either of its directions says so.
             ways = {(arc.a, arc.z) for arc in listed if arc.key in logical}
             logical |= {arc.key for arc in listed if (arc.z, arc.a) in ways and (arc.a, arc.z) not in ways}
@@ -107,6 +112,12 @@ class _Topology:
         self._add_bundles(arcs)
         self._add_amplifier_sites(arcs)
         self._doubt_missing_templates(arcs)
+        self._doubt_abstract([arc for link in fibers for arc in link])
+
+    def _doubt_abstract(self, arcs: list[_Arc]) -> None:
+        if about := sorted({self._references[arc.key] for arc in arcs if fields.is_abstract(arc.fields, "link")}):
+            cause = "an abstract link stands for plant that the topology does not show"
+            self._builder.doubt(Doubt("abstract-link", cause, "load the native topology", tuple(about)))
 
     def _arcs(self, network: str) -> list[_Arc]:
         arcs: dict[Key, _Arc] = {}
@@ -245,7 +256,7 @@ class _Topology:
 
 def _is_logical(arc: _Arc, in_upper_network: bool) -> bool:
     underlay = inside(arc.fields, "te", "te-link-attributes", "underlay") or inside(arc.fields, "te", "underlay")
-    if arc.fields.get("supporting-link") or underlay or fields.is_abstract(arc.fields, "link"):
+    if arc.fields.get("supporting-link") or underlay:
         return True
     kind = text(arc.fields.get("link-type"))
     return kind != "ROADM-TO-ROADM" and not _is_patch_cord(arc) and (in_upper_network or kind == "OTN-LINK")
