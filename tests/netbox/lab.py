@@ -21,7 +21,7 @@ from tests.netbox.modelling import Modeller
 
 VERSION = os.environ.get("UNDERLAY_NETBOX_VERSION", "4.7.3")
 PATHWAYS_VERSION = "0.3.0"
-CACHE = Path(os.environ.get("UNDERLAY_NETBOX_CACHE") or Path.home() / ".cache" / f"underlay-netbox-{VERSION}")
+CACHE = Path(os.environ.get("UNDERLAY_NETBOX_CACHE") or Path.home() / ".cache" / f"underlay-netbox-{VERSION}").resolve()
 
 _CONFIGURATION = """
 import gc; gc.set_threshold(500000, 50, 100)  # NetBox otherwise spends much of its time collecting garbage
@@ -174,7 +174,7 @@ def _install(pathways):
     venv = CACHE / "venv"
     wanted = {"netbox": VERSION} | ({"netbox_pathways": PATHWAYS_VERSION} if pathways else {})
     if not all(any(venv.glob(f"lib/*/site-packages/{name}-{version}.dist-info")) for name, version in wanted.items()):
-        if not venv.exists():
+        if not (venv / "bin/pip").exists():
             subprocess.run([_newer_python(), "-m", "venv", venv], check=True)
         subprocess.run([venv / "bin/pip", "install", "-q", *map("==".join, wanted.items())], check=True)
 

@@ -83,14 +83,14 @@ class CircuitIds:
 
     @cached_property
     def _spellings(self) -> dict[str, dict[str, str]]:
-        """By an id in two loose forms, the circuits that have it, each with its provider."""
+        """By an id in its loose forms, the circuits that have it, with their providers. Excel drops leading zeros."""
         spellings: dict[str, dict[str, str]] = defaultdict(dict)
         for kind in _CIRCUITS:
             rows = self._snapshot.rows[TABLE_OF_KIND[kind].name]
             columns = [column for column in set().union(*rows) if _OTHER_ID.fullmatch(squeezed(column))]
             for row in rows:
                 for name in (str(row[column]) for column in columns if column in row):
-                    for key in filter(None, (_spaced(name), squeezed(name))):
+                    for key in filter(None, (_spaced(name), squeezed(name), name.lstrip("0") * name.isdecimal())):
                         spellings[key][f"{kind}:{row['id']}"] = _provider_key(str(row.get("provider", "")))
         return spellings
 

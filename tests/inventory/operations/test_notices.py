@@ -6,7 +6,7 @@ from underlay.inventory.schedule.steps import announce_again, run_steps
 
 FILES = {
     "nodes": "id\nA\nZ\nBR\n",
-    "fibers": "id,a,z,Carrier ref\nF1,A,Z,\nF2,A,Z,77-01\n/WXYZ/100200/ /ABC /,A,Z,\nF4,A,BR,\n",
+    "fibers": "id,a,z,Carrier ref\nF1,A,Z,\nF2,A,Z,77-01\n/WXYZ/100200/ /ABC /,A,Z,\nF4,A,BR,0045\n",
     "services": "id,a,z,working,protection\nS1,A,Z,F1,F2\nC-900,A,Z,/WXYZ/100200/ /ABC /,\n",
 }
 COMING = {"start": "20970201T220000Z", "end": "20970202T040000Z"}
@@ -22,7 +22,7 @@ def notices(cli, tmp_path):
 
 
 def test_circuits_are_found_however_they_are_spaced(cli, notices):
-    named = {"wxyz.100200..ABC": ["C-900"], "C 900": ["C-900"], "F1 and 77 01": ["S1"], "f1/f2": ["S1"], "X-1, F1": []}
+    named = {"wxyz.100200..ABC": ["C-900"], "C 900": ["C-900"], "F1 and 77 01": ["S1"], "f1/f2": ["S1"], "X-1, 45": []}
     days = [{"start": f"2027020{day}T010000Z", "end": f"2027020{day}T020000Z"} for day in range(1, 6)]
     events = [event(text, id=f"M{at}", **days[at]) for at, text in enumerate(named)]
     (notices / "a.ics").write_text(calendar(*events))

@@ -187,3 +187,82 @@ def test_a_sheet_of_times_under_strange_headings_is_refused(tmp_path):
 )
 def test_lengths_of_time(text, minutes):
     assert minutes_in(text) == minutes
+
+
+@pytest.mark.parametrize(
+    ("update", "left"),
+    [
+        (event(uid="2", status="CANCELLED", more=["SEQUENCE:1"]), ["01 22:00"]),
+        (
+            event("C1", uid="2", start="20270203T230000Z", end=LATER["end"], more=["SEQUENCE:1"]),
+            ["01 22:00", "03 23:00"],
+        ),
+        ("BEGIN:VEVENT\r\nUID:2\r\nSEQUENCE:1\r\nSTATUS:CANCELLED\r\nEND:VEVENT", ["01 22:00"]),
+        (event(uid="3", status="CANCELLED", more=["SEQUENCE:1"]), []),
+    ],
+)
+@pytest.mark.parametrize("together", [True, False])
+def test_an_update_to_one_night_leaves_the_other(folder, update, left, together):
+    nights = event("C1", more=["SEQUENCE:0"]), event("C1", uid="2", more=["SEQUENCE:0"], **LATER)
+    files = [calendar(*nights)] if together else map(calendar, nights)
+    assert out(folder(*files, calendar(update))) == [("C1", start) for start in left]
+
+
+def test_a_later_row_cancels_or_replaces(folder):
+    found = folder(
+        f"Ticket,Circuit,Start,End,Status\nM1,C1,{NIGHT},\nM1,C2,{NIGHT},\nM1,C1,{NIGHT},Cancelled\n",
+        f"Ticket,Circuit,Start,End,Rev\nM2,C3,{NIGHT},v2\nM2,C4,{NIGHT},v1\n",
+    )
+    assert [window.reference for window in found.windows] == ["C2", "C3"]
+
+
+@pytest.mark.parametrize(
+    ("text", "minutes"),
+    [
+        (f'Circuit,Start,End,Impact\nC1,{NIGHT},"Outage (up to 30 minutes)"\n', 30),
+        (f"Circuit,Start,End,Duration\nC1,{NIGHT},30 min\n", 30),
+        (calendar(event("C1", more=["DESCRIPTION:Expect an outage of up to 30 minutes within the window."])), 30),
+        (calendar(event("C1", more=["DESCRIPTION:Expect an outage 30 minutes after the start."])), None),
+        (mail("noc@alfa.example", "Works", "Outage duration: 30 min", attached=calendar(event("C1"))), 30),
+    ],
+)
+def test_ways_to_state_a_short_outage(folder, text, minutes):
+    assert [window.outage_minutes for window in folder(text).windows] == [minutes]
+
+
+LOCAL = "C1,2027-02-01 12:00,2027-02-01 13:00"
+
+
+@pytest.mark.parametrize(
+    ("text", "hour"),
+    [
+        (f"Time zone:,America/Chicago\nCircuit,Start,End\n{LOCAL}", 18),
+        (f"Times in Pacific Time\nCircuit,Start,End\n{LOCAL}", 20),
+        (f"GTT works - all times UTC\nCircuit,Start,End\n{LOCAL}", 12),
+        (f"COLT works and their times in February\nCircuit,Start,End\n{LOCAL}", 11),
+        (f"All times in Local Time\nCircuit,Start,End\n{LOCAL}", 11),
+        (f"Circuit,Start,End\n{LOCAL}\n\nAll times are UTC", 12),
+        (f"Circuit,Start,End\n,(UTC),(UTC)\n{LOCAL}", 12),
+        (f"Circuit,Start (ET),End (ET)\n{LOCAL}", 17),
+        (f"Circuit,StartUTC,EndUTC\n{LOCAL}", 12),
+        (calendar("X-WR-TIMEZONE:Asia/Tokyo", event("C1", start="20270201T120000")), 3),
+    ],
+)
+def test_a_zone_counts_wherever_it_is_named(folder, text, hour):
+    assert [window.start.hour for window in folder(text, timezone="Europe/Berlin").windows] == [hour]
+
+
+def test_an_unknown_zone_in_a_title_is_refused(folder):
+    with pytest.raises(InputError, match="Atlantis"):
+        folder(f"All times are in Atlantis time\nCircuit,Start,End\n{LOCAL}", timezone="UTC")
+
+
+def test_what_a_workbook_says_outside_its_tables(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["All times are UTC"])
+    for name in ("Alfa", "Beta (EST)", "Cancelled"):
+        sheet = book.create_sheet(name)
+        sheet.append(["Circuit", "Start", "End"])
+        sheet.append(LOCAL.split(","))
+    book.save(tmp_path / "works.xlsx")
+    assert [window.start.hour for window in read_windows(tmp_path / "works.xlsx", "Europe/Berlin").windows] == [12, 17]

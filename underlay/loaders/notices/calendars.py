@@ -8,7 +8,7 @@ from typing import Any
 from underlay.loaders.notices.notice import Notice, Window
 from underlay.loaders.notices.words import is_cancelled, stated_outage, stays_up
 from underlay.loaders.problems import InputError, Problem
-from underlay.loaders.timestamps import moment
+from underlay.loaders.timestamps import moment, zone_named
 
 
 def is_calendar(head: str) -> bool:
@@ -41,7 +41,7 @@ def _notices(calendar: Any, file: str, zone: tzinfo | None) -> Iterator[Notice]:
         try:
             if not cancelled:
                 outage = stated_outage(f"{_text(event, 'SUMMARY')}\n{_text(event, 'DESCRIPTION')}")
-                window = Window(name, "", *_times(event, zone), place, True, provider, outage)
+                window = Window(name, "", *_times(event, _own_zone(calendar) or zone), place, True, provider, outage)
             sent = _moment(event, "DTSTAMP", UTC).timestamp() if event.get("DTSTAMP") else 0.0
         except ValueError as error:
             raise InputError(Problem(f"notice {name}: {error}", file)) from None
@@ -63,6 +63,11 @@ def _notices(calendar: Any, file: str, zone: tzinfo | None) -> Iterator[Notice]:
             sequence=int(sequence) if sequence.isdecimal() else None,
             sent=sent,
         )
+
+
+def _own_zone(calendar: Any) -> tzinfo | None:
+    name = _text(calendar, "X-WR-TIMEZONE")
+    return zone_named(name) if "/" in name or name == "UTC" else None
 
 
 def _all(component: Any, field: str) -> list[Any]:

@@ -7,6 +7,7 @@ import logging
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime, tzinfo
 from email.message import Message
 from typing import Any
@@ -31,14 +32,22 @@ def read_mail(source: Source, zone: tzinfo | None) -> list[Notice]:
     texts = list(_texts(message))
     # Some carriers attach a calendar with only the times, and list the circuits elsewhere.
     calendars = [text for text in texts if is_calendar(text)]
+    prose = "\n".join(text for text in texts if text not in calendars)
+    body = html.unescape(re.sub(r"<[^<>@]*>", "", re.sub(r"(?i)<(br|/p|/tr|/div|/li)\b", r"\n\g<0>", prose)))
     if any(re.search("(?i)X-MAINTNOTE-(OBJECT-ID|STATUS:CANCEL)", text) for text in calendars):
-        return [notice for text in calendars for notice in read_calendar(text, source.name, zone)]
-    body = html.unescape(re.sub(r"<[^<>@]*>", "", re.sub(r"(?i)<(br|/p|/tr|/div|/li)\b", r"\n\g<0>", "\n".join(texts))))
-    sender = f"{message.get('From', '')} {message.get('Reply-To', '')}"
-    found = _parsed(source, sender, f"{message.get('Subject', '')}\n{body}")
+        notices = [notice for text in calendars for notice in read_calendar(text, source.name, zone)]
+    else:
+        sender = f"{message.get('From', '')} {message.get('Reply-To', '')}"
+        text = "\n".join((message.get("Subject", ""), body, *calendars))
+        notices = [_notice(each, source) for each in _parsed(source, sender, text)]
     # A length in the text is not known to hold for each of several circuits.
-    outage = stated_outage(body) if all(len(each.circuits) == 1 for each in found) else None
-    return [_notice(each, source, outage) for each in found]
+    outage = stated_outage(body) if len({circuit for each in notices for circuit in each.circuits}) == 1 else None
+    return [
+        replace(each, window=replace(each.window, outage_minutes=each.window.outage_minutes or outage))
+        if each.window
+        else each
+        for each in notices
+    ]
 
 
 def _texts(message: Message) -> Iterator[str]:
@@ -86,13 +95,13 @@ def _named_in(text: str, providers: Any) -> list[Any]:
     return [one for one in providers if "@" in one.get_default_organizer() and re.search(names(one), text, re.I)]
 
 
-def _notice(found: Any, source: Source, outage: float | None) -> Notice:
+def _notice(found: Any, source: Source) -> Notice:
     name, place, status = found.maintenance_id, Problem("", source.name), found.status.value
     start, end = (datetime.fromtimestamp(seconds, UTC) for seconds in (found.start, found.end))
     if end <= start and not is_cancelled(status):
         raise source.error(f"notice {name}: its end is not after its start")
     return Notice(
-        Window(name, "", start, end, place, True, found.provider, outage),
+        Window(name, "", start, end, place, True, found.provider),
         name,
         place,
         circuits=tuple((circuit.circuit_id, stays_up(circuit.impact.value)) for circuit in found.circuits),

@@ -55,17 +55,17 @@ class Notice:
 
 def windows_in_force(notices: Sequence[Notice]) -> tuple[list[Window], list[Ignored], list[Problem]]:
     """The windows of each notice's latest version, what takes nothing down, and the notices that name no circuit."""
-    versions = defaultdict(list)
-    for notice in notices:
-        versions[name_key(notice.provider), name_key(notice.id)].append(notice)
     windows, ignored, problems = [], [], []
-    for same in versions.values():
+    for same in _by_maintenance(notices):
         numbered = all(notice.sequence is not None for notice in same)
         ranked = sorted(same, key=lambda notice: _rank(notice, numbered))
         rivals = [notice for notice in reversed(ranked) if numbered or notice.sent is not None]
         for notice in same:
             file = notice.place.file
-            if later := next((other for other in rivals if _replaces(other, notice, numbered)), None):
+            # An update to one night of a maintenance says nothing of the others.
+            nights = {other.event for other in same if _is_another_night(other, notice)}
+            updates = (other for other in rivals if other.event == notice.event or other.event not in nights)
+            if later := next((other for other in updates if _replaces(other, notice, numbered)), None):
                 ignored.append(Ignored(notice.id, None, f"replaced by a later version in {later.place.file}", file))
             elif notice.cancelled or not notice.window:
                 ignored.append(Ignored(notice.id, None, "cancelled", file))
@@ -77,6 +77,25 @@ def windows_in_force(notices: Sequence[Notice]) -> tuple[list[Window], list[Igno
             else:
                 problems.append(replace(notice.place, cause=f"notice {notice.id} names no circuit"))
     return windows, list(dict.fromkeys(ignored)), problems
+
+
+def _by_maintenance(notices: Sequence[Notice]) -> Iterable[list[Notice]]:
+    """A calendar's own cancellation has only the UID of the event, with no maintenance id."""
+    keys = [(name_key(notice.provider), name_key(notice.id)) for notice in notices]
+    known = defaultdict(set)
+    for notice, key in zip(notices, keys, strict=True):
+        if notice.id != notice.event:
+            known[notice.event].add(key)
+    versions = defaultdict(list)
+    for notice, key in zip(notices, keys, strict=True):
+        fitting = [each for each in known[notice.event] if key[0] in ("", each[0])] if notice.id == notice.event else []
+        versions[fitting[0] if len(fitting) == 1 else key].append(notice)
+    return versions.values()
+
+
+def _is_another_night(other: Notice, notice: Notice) -> bool:
+    announced = other.window is not None and not other.rescheduled and other.sequence == notice.sequence
+    return announced or other.place.file == notice.place.file
 
 
 def _rank(notice: Notice, numbered: bool) -> tuple[int, float]:

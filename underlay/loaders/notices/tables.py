@@ -1,6 +1,7 @@
 """A table of maintenance windows: what is out, from when to when."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta, tzinfo
@@ -10,7 +11,7 @@ from underlay.loaders.checks.cells import as_text
 from underlay.loaders.names import is_nothing
 from underlay.loaders.notices.headings import EDGES, field_of, is_header, zone_in, zone_in_title
 from underlay.loaders.notices.notice import Notice, Window
-from underlay.loaders.notices.words import is_cancelled, is_understood, minutes_in, stays_up
+from underlay.loaders.notices.words import is_cancelled, is_understood, minutes_in, stated_outage, stays_up
 from underlay.loaders.problems import InputError, Problem
 from underlay.loaders.source import Source
 from underlay.loaders.tabular.headings import Grid, Headed, headed_tables
@@ -20,7 +21,8 @@ from underlay.loaders.wording import listed
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _LONGEST_MINUTES = 366 * 24 * 60
 _NO_HEADER = "has no header with the columns reference (or circuit), start and end"
-_TIMELIKE = re.compile(r"\d{1,4}[-./]\d{1,2}[-./]\d{2,4}|\d:\d\d|\d[ -][A-Za-z]{3,9}[ -]\d\d")
+_TIMELIKE = re.compile(r"\d{1,4}[-./]\d{1,2}[-./]\d{2,4}|\d:\d\d|\d[ -][A-Za-z]{3,9}[ -]\d\d|(?i:\b\d\d? ?[ap]m\b)")
+_LEGEND = re.compile(r"(?i)\btime|^\W*(utc|gmt|ces?t)\W*$")
 
 
 def read_table(source: Source, zone: tzinfo | None, order: str | None, notes: list[str]) -> list[Notice]:
@@ -30,11 +32,15 @@ def read_table(source: Source, zone: tzinfo | None, order: str | None, notes: li
     tables = list(headed_tables(source, field_of, is_header))
     if not tables:
         raise source.error(_NO_HEADER)
-    sheets = [_Sheet(table, zone, order) for table in tables]
+    grids = source.sheets if source.kind == "workbook" else {}
+    names = {id(rows): name for name, rows in grids.items()}
+    others = {name: rows for name, rows in grids.items() if not any(rows is table.rows for table in tables)}
+    cover = [line for rows in others.values() for line in map(_line, rows) if _LEGEND.search(line)]
+    sheets = [_Sheet(table, names.get(id(table.rows), ""), cover, zone, order) for table in tables]
     notices = [notice for sheet in sheets for notice in sheet.notices()]
     problems = [problem for sheet in sheets for problem in sheet.problems]
-    for name, rows in source.sheets.items() if source.kind == "workbook" else ():
-        if not any(rows is table.rows for table in tables) and any(map(any, rows)):
+    for name, rows in others.items():
+        if any(map(any, rows)):
             if _holds_times(rows):
                 mend = "give it those headings, or remove it"
                 problems.append(Problem(f"holds times, but {_NO_HEADER}", f"{source.name}, sheet {name}", mend=mend))
@@ -49,18 +55,24 @@ def _text(cell: Any) -> str:
     return (as_text(cell) or "").strip()
 
 
+def _line(row: Sequence[Any]) -> str:
+    """A merged cell counts once."""
+    return " ".join(dict.fromkeys(filter(None, map(_text, row))))
+
+
 def _holds_times(rows: Grid) -> bool:
     filled = (list(filter(None, map(_text, row))) for row in rows)
     return any(len(set(cells)) > 1 and any(map(_TIMELIKE.search, cells)) for cells in filled)
 
 
 class _Sheet:
-    def __init__(self, table: Headed, zone: tzinfo | None, order: str | None):
+    def __init__(self, table: Headed, tab: str, cover: Sequence[str], zone: tzinfo | None, order: str | None):
+        """`tab` is the sheet's name, and `cover` what the sheets with no table say of times."""
+        self._all_cancelled = is_cancelled(tab)
         self._name, self._header, self._zone = table.place, table.cells, zone
         self.problems: list[Problem] = []
         self.notes: dict[str, None] = {}
         self._choose_columns(table)
-        self._zones = self._zones_named(_text(cell) for row in table.rows[: table.row] for cell in row)
         self._rows = {}
         for number, row in table.body():
             fields = [field_of(_text(cell)[:200]) for cell in row]
@@ -68,6 +80,8 @@ class _Sheet:
                 raise InputError(Problem("starts another table", table.place, number, mend="give it a sheet"))
             if not is_header(fields) and not self._is_remark(row):
                 self._rows[number] = row
+        titles = [tab, *map(_line, table.rows[: table.row]), *self._take_off_legends()]
+        self._zones = self._zones_named(titles if any(map(zone_in_title, titles)) else cover)
         counting = [number for number in self._rows if not self._is_cancelled(number)]
         self._edges = {(number, edge): self._edge(number, edge) for number in counting for edge in EDGES}
         self._orders = [order] if order else self._orders_shown()
@@ -91,13 +105,24 @@ class _Sheet:
         self._from_carrier, self._references = bool(circuits), circuits + own
         self._columns = {column: claims[0] for column, claims in columns.items()} | {"reference": self._references[0]}
         if "duration" in self._columns and ("end" in columns or "end date" in columns):
-            del self._columns["duration"]
+            self._columns.setdefault("outage", self._columns.pop("duration"))
         used = {*self._columns.values(), *self._references}
         if unused := [cell for at, cell in enumerate(table.cells) if cell and at not in used]:
             self.notes[f"{table.place}: every row counts, whatever it says under {listed(unused)}."] = None
 
+    def _take_off_legends(self) -> Iterator[str]:
+        """Lines such as `All times UTC` right under the header or at the foot."""
+        for numbers in (list(self._rows), list(reversed(self._rows))):
+            for number in filter(self._rows.__contains__, numbers):
+                line = _line(row := self._rows[number])
+                if len(set(map(_text, row)) - {""}) > 1 or not zone_in_title(line) or not _LEGEND.search(line):
+                    break
+                del self._rows[number]
+                yield line
+
     def _is_cancelled(self, number: int) -> bool:
-        return is_cancelled(_text(self._cell(number, "status")))
+        status = _text(self._cell(number, "status"))
+        return is_cancelled(status) if status else self._all_cancelled
 
     def _is_remark(self, row: Sequence[Any]) -> bool:
         return _text(row[0]).startswith("#") and not any(map(_text, row[1:]))
@@ -225,19 +250,40 @@ class _Sheet:
     def _outage(self, number: int) -> tuple[str | None, float | None]:
         """Why the circuits stay up, if they do; and how long they are down, if the row says."""
         impact, cell = _text(self._cell(number, "impact")), self._cell(number, "outage")
-        minutes = None if cell is None else minutes_in(cell, self._heading("outage"))
-        for column in ("status", "impact", *(["outage"] if not minutes else [])):
+        minutes = stated_outage(impact) if cell is None else minutes_in(cell, self._heading("outage"))
+        for column in ("status", *(() if minutes else ("impact", "outage"))):
             if not is_understood(word := _text(self._cell(number, column))):
                 self.notes[f"{self._name}: {word!r} under {self._heading(column)} counts as down throughout."] = None
         spared = stays_up(impact or _text(cell)) or (None if impact else stays_up(_text(self._cell(number, "status"))))
-        return None if minutes else spared, minutes or None
+        # A mere duration may be that of the works, and does not gainsay `No impact`.
+        return None if minutes and field_of(self._heading("outage")) != "duration" else spared, minutes or None
+
+    def _called_off(self) -> set[int]:
+        """The rows that a row further down repeats, with the same ticket, circuits and start, as cancelled."""
+        rows, gone = defaultdict(list), set()
+        for number in self._rows:
+            cells = [self._cell(number, column) for column in ("id", "provider", "date", "start date", "start")]
+            key = tuple(map(_text, (*cells, *(self._rows[number][at] for at in self._references))))
+            if key[0] and self._is_cancelled(number) and "version" not in self._columns:
+                gone.update(rows[key])
+            rows[key].append(number)
+        return gone
+
+    def _sequence(self, number: int) -> int | None:
+        """With none, rows of one ticket are its several circuits or nights, and none replaces another."""
+        version = _text(self._cell(number, "version"))
+        found = re.fullmatch(r"(?i)(?:v|ver|version|r|rev|#)?[. ]*(\d+)(?:\.0)?", version)
+        if version and not found:
+            self.notes[f"{self._name}: version {version!r} is no whole number, so all rows of its ticket count."] = None
+        return int(found[1]) if found and self._cell(number, "id") is not None else None
 
     def notices(self) -> Iterator[Notice]:
+        called_off = self._called_off()
         for number in self._rows:
-            name, provider, version = (_text(self._cell(number, column)) for column in ("id", "provider", "version"))
+            name, provider = (_text(self._cell(number, column)) for column in ("id", "provider"))
             name, place = name or f"row {number}", self._place(number, "reference")
             window, circuits = None, []
-            if not self._is_cancelled(number):
+            if not self._is_cancelled(number) and number not in called_off:
                 start = self._moment(number, "start")
                 end, (spared, minutes) = self._end(number, start), self._outage(number)
                 circuits = [(circuit, spared) for circuit in self._named(number)]
@@ -247,7 +293,4 @@ class _Sheet:
                     self.problems.append(self._place(number, "end", "is not after the start"))
                 elif start and end:
                     window = Window(name, "", start, end, place, self._from_carrier, provider, minutes)
-            # With no version, rows of one ticket are its several circuits or nights, and none replaces another.
-            versioned = version.isdecimal() and self._cell(number, "id") is not None
-            sequence = int(version) if versioned else None
-            yield Notice(window, name, place, tuple(circuits), provider, not window, sequence=sequence)
+            yield Notice(window, name, place, tuple(circuits), provider, not window, sequence=self._sequence(number))

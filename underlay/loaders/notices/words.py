@@ -25,8 +25,13 @@ _LENGTH = re.compile(
     rf"(?:{_NUMBER}\s*(?:-|to)\s*)?(?P<parts>(?:{_NUMBER}\s*{_UNIT}\s*)+)"
 )
 _STATED = re.compile(
-    r"(?:(?:outage|impact|interruption) (?:duration|length)|(?:expected|estimated) (?:outage|downtime|outage/downtime))"
+    r"(?:(?:outage|impact|interruption) (?:duration|length)|(?:expected|estimated) (?:outage|outage/downtime)|downtime)"
     r"[ \t]*:\s*([^\n]*)"
+)
+_IN_PASSING = re.compile(
+    rf"\b(?:outage|downtime|interruption)(?: of| lasting| for| will last)?[ (:,-]+"
+    rf"({_LENGTH.pattern})(?=[).]|$|with|dur)",
+    re.MULTILINE,
 )
 
 
@@ -68,6 +73,6 @@ def minutes_in(cell: Any, heading: str = "") -> float | None:
 
 
 def stated_outage(text: str) -> float | None:
-    """From lines such as `Outage duration: 20 minutes`: the longest, and None unless every one of them is clear."""
-    lengths = [minutes_in(said) for said in _STATED.findall(text.casefold())]
+    """From `Outage duration: 20 minutes` or `an outage of up to 1 h`: the longest, and None unless all are clear."""
+    lengths = [minutes_in(said[1]) for pattern in (_STATED, _IN_PASSING) for said in pattern.finditer(text.casefold())]
     return max(filter(None, lengths)) if lengths and all(lengths) else None

@@ -59,7 +59,7 @@ class Connections:
 
     def _reach(self, trace: Trace, node: str) -> _Reach:
         """`node` is where the trace starts, and the answer if it crosses no fiber or circuit."""
-        route = []
+        route: list[str] = []
         for hop in trace.hops:
             circuit = self._circuits.get(key_of(self._cabling.record(hop.far).get("circuit")))
             if not self._plant.is_seen([hop]) or (hop.far.kind == TERMINATION and not circuit):
