@@ -19,7 +19,7 @@ def test_all_13_branches_have_both_uplinks_on_one_router(cli, monkeypatch):
     assert loaded["counts"]["lightpaths"] == 29 + 12  # the circuits, and the connections in three of them
     audit = cli.json("audit", "--time-limit", 10, status=1)
     critical = [each for each in audit["findings"] if each["severity"] == "critical"]
-    assert len({tuple(each["about"]) for each in critical}) == 13  # each also shares its router's rack and PDU
+    assert len(critical) == 13
     routers = [each["caused_by"][0] for each in critical if each["caused_by"][0].startswith("node:")]
     assert len(routers) == len({router.partition("/")[0] for router in routers}) == 13
     assert all(router.endswith("-rtr01") for router in routers)

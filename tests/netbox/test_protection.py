@@ -3,6 +3,8 @@
 import pytest
 
 from tests.netbox.reading import Read
+from underlay.inventory.audit.pairs import shared_by_pairs
+from underlay.inventory.audit.shared_risks import shared_risks
 
 
 @pytest.mark.parametrize(("routers", "risks"), [("aab", set()), ("aaa", {"node:hub/a"})])
@@ -89,3 +91,24 @@ def test_uplinks_that_are_only_planned_are_no_service_yet(m, statuses, expected)
     for status in statuses:
         m.circuit(status, m.p1, site, None, status=status)
     assert Read(m.netbox).services["hub/uplinks"]["status"] == expected
+
+
+@pytest.mark.parametrize("one_far_end", [True, False])
+@pytest.mark.parametrize("panel", [True, False])
+def test_what_takes_circuits_only_by_their_router_is_told_in_its_finding(m, one_far_end, panel):
+    site = m.site("hub")
+    rack, far = m.rack(site, "k"), m.site("far") if one_far_end else None
+    router, odf = m.device(site, "rt", rack), m.device(site, "odf", rack)
+    m.cord(router, "psu", m.outlet(m.device(site, "pdu"), "o"))
+    circuits = [m.circuit(f"C{n}", provider, site, far) for n, provider in enumerate((m.p1, m.p2))]
+    m.group("wan", *circuits)
+    for n, circuit in enumerate(circuits):
+        rear, port = m.panel_ports(odf, f"r{n}") if panel else (None, circuit[1])
+        if rear:
+            m.cable(circuit[1], rear)
+        m.cable(port, m.interface(router, f"e{n}"))
+    checking = Read(m.netbox).checking
+    found = {each.caused_by[0]: each.message for each in (*shared_risks(checking), *shared_by_pairs(checking))}
+    assert set(found) == {"node:hub/rt", *(["group:hub/odf", "group:hub/k"] if panel else [])}
+    assert "hub/pdu" in found["node:hub/rt"]
+    assert ("rack hub/k" in found["node:hub/rt"]) != panel

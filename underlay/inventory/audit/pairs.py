@@ -1,6 +1,5 @@
 """Circuits that are declared diverse: their verdicts, and the findings about them."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -9,6 +8,7 @@ from underlay.analytics.verdicts.evidence import Evidence
 from underlay.analytics.verdicts.pairs import PairVerdict
 from underlay.analytics.verdicts.services import WORST_FIRST
 from underlay.analytics.verdicts.status import lone_circuits
+from underlay.inventory.audit.causes import Causes
 from underlay.inventory.audit.checking import Checking
 from underlay.inventory.audit.separation import pair_separations
 from underlay.inventory.finding import Finding
@@ -87,14 +87,14 @@ def _circuits(checking: Checking, pairs: Sequence[PairVerdict]) -> tuple[list[st
 
 def shared_by_pairs(checking: Checking) -> Iterator[Finding]:
     """One for each risk that takes all the circuits of declared pairs or groups."""
-    victims = defaultdict(list)
+    causes = Causes[PairVerdict](checking)
     for pair in checking.verdicts.pairs:
-        for cause in pair.shared:
-            victims[cause].append(pair)
-    for cause, (first, *others) in victims.items():
+        causes.add(pair, pair.shared, pair.routes)
+    for cause, (first, *others) in causes.victims.items():
         claim = f"protect each other in {first.protection_group}" if first.protection_group else "are declared diverse"
         message = f"{_names(first)} {claim}, but share {checking.described(cause)}"
         message += f"; the same goes for {_some(others)}" if others else ""
+        message += causes.behind(cause)
         refs, services = _circuits(checking, [first, *others])
         yield checking.finding("pair-shared-risk", Severity.CRITICAL, message, refs, cause=cause, at_stake=services)
 

@@ -1,10 +1,10 @@
 """Findings about services that are less protected than they look."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 from underlay.analytics.failure.diversity import trace
 from underlay.analytics.network import Service
+from underlay.inventory.audit.causes import Causes
 from underlay.inventory.audit.checking import Checking, service_refs, worst_first
 from underlay.inventory.finding import Finding
 from underlay.inventory.severity import Severity
@@ -15,16 +15,16 @@ _VERBS = {"fiber": "ride", "lightpath": "ride", "node": "pass through", "group":
 
 def shared_risks(checking: Checking) -> Iterator[Finding]:
     """One for each risk that takes all the routes of protected services."""
-    victims = defaultdict(list)
+    causes = Causes[Service](checking)
     for service in checking.services:
         if len(service.routes) > 1 and service.id not in checking.verdicts.partnered:
             found = checking.diversity[service.id]
-            for cause in found.fatal_risks | found.shared_unknown_links:
-                victims[cause].append(service)
-    for cause, services in victims.items():
+            if risks := found.fatal_risks | found.shared_unknown_links:
+                causes.add(service, risks, [checking.model.path(route) for route in service.routes])
+    for cause, services in causes.victims.items():
         first, *others = worst_first(services)
         also = f"; the same goes for {listed([service.id for service in others])}" if others else ""
-        message = f"{_sharing(checking, first, cause)}{also}"
+        message = f"{_sharing(checking, first, cause)}{also}{causes.behind(cause)}"
         yield checking.finding(
             "shared-risk", Severity.CRITICAL, message, service_refs(services), cause=cause, at_stake=services
         )
