@@ -35,7 +35,7 @@ class CircuitIds:
         """Raises UnderlayError where the operator's own table names something that is not there."""
         found = Named()
         self._add(window.reference, window, found)
-        return found
+        return Named() if found.unknown and window.reference == window.ticket else found
 
     def _add(self, text: str, window: Window, found: Named) -> None:
         """A name may hold a comma, so the whole cell is tried before its parts."""

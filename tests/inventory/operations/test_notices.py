@@ -34,13 +34,14 @@ def test_circuits_are_found_however_they_are_spaced(cli, notices):
 
 def test_an_outage_shorter_than_its_window_counts_once(cli, notices):
     (notices / "works.csv").write_text(
-        "Ticket,Circuit,Start,End,Expected downtime\n"
+        "Reference,Circuit,Start,End,Expected downtime\n"
         "M1,F1,2027-02-01 00:00Z,2027-02-01 06:00Z,20 min\nM2,F2,2027-02-01 01:00Z,2027-02-01 05:00Z,\n"
         "M3,C-900,2027-02-01 02:00Z,2027-02-01 03:00Z,1 h\n"
     )
     answer = cli.json("maintenance", notices)
     assert answer["minutes_down"] == {"C-900": 60, "S1": 20}
     assert answer["intervals"][2]["outage_minutes"] == {"M1": 20}
+    assert answer["unknown_circuits"] == []
 
 
 def test_a_watched_folder_posts_each_coming_loss_once(name, notices, receiver, tmp_path):

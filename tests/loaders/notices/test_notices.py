@@ -260,7 +260,8 @@ def test_an_unknown_zone_in_a_title_is_refused(folder):
 def test_what_a_workbook_says_outside_its_tables(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["All times are UTC"])
-    for name in ("Alfa", "Beta (EST)", "Cancelled"):
+    book.active.append(["Issued", "2027-01-05"])
+    for name in ("WEST", "Beta (EST)", "Cancelled"):
         sheet = book.create_sheet(name)
         sheet.append(["Circuit", "Start", "End"])
         sheet.append(LOCAL.split(","))

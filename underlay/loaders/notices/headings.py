@@ -73,8 +73,9 @@ def zone_in(heading: str) -> str:
 
 def zone_in_title(title: str) -> str:
     """What a line such as `All times are in UTC` says, even if that is no zone that we know."""
-    if named := next(filter(_SURE_ZONE.fullmatch, _ZONE.findall(title)), None):
-        return str(named)
+    named: str = next(filter(_SURE_ZONE.fullmatch, _ZONE.findall(title)), "")
+    if named and (re.search(r"(?i)\btimes?\b|time ?zone|utc|gmt", title) or f"({named})" in title):
+        return named
     said = _SAID_ZONE.search(title)
     return _place("".join(said.groups("")).strip()) if said and not _NO_ZONE.search(said[0]) else ""
 

@@ -23,6 +23,8 @@ class Window:
     provider: str = ""
     outage_minutes: float | None = None
     """How long the outage is said to last, somewhere within the window."""
+    ticket: str = ""
+    """A `Reference` beside a circuit. It is the carrier's name for the works, unless the inventory has it."""
 
 
 @dataclass(frozen=True)
