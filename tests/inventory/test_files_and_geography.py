@@ -79,3 +79,21 @@ def test_regions_replace_earlier_ones_and_come_back_from_an_export(cli, tmp_path
     assert not any(change[verb] for change in changes.values() for verb in ("added", "updated", "removed"))
     service = cli.json("audit", "--events", "exclusive", "--fail-on", "never")["services"]["S"]
     assert service["diverse"] and sum(risk.startswith("group:5km-") for risk in service["end_risks"]) == 2
+
+
+def test_geometry_counts_with_no_further_command(cli, tmp_path, cypher):
+    def drawn(lat):
+        return f"""id,a,z,geometry
+X,A,Z,"LINESTRING (8 47, 8.02 47.02, 8.08 47.02, 8.1 47)"
+Y,A,Z,"LINESTRING (8 47, 8.02 46.98, 8.04 {lat}, 8.06 {lat}, 8.08 46.98, 8.1 47)"
+"""
+
+    files = {"nodes": "id,lat,lon\nA,47,8\nZ,47,8.1\n", "services": "id,a,z,working,protection\nS,A,Z,X,Y\n"}
+    cli.run("load", write(tmp_path / "in", **files, fibers=drawn(47.01996)))
+    [risk] = cli.json("audit", "--fail-on", "never")["services"]["S"]["fatal_risks"]
+    assert cli.json("impact", risk)["services_down"] == ["S"]
+    assert cli.json("route", "disjoint", "A", "Z")["shared_count"] == 1
+    cli.run("load", write(tmp_path / "in", fibers=drawn(47.019)))
+    assert cli.json("audit")["services"]["S"]["diverse"] is True
+    stored = "MATCH (s:Service {network: $network}) RETURN s.evidence AS evidence, round(s.separation_m) AS metres"
+    assert cypher(stored) == [{"evidence": "surveyed", "metres": 111}]

@@ -119,7 +119,7 @@ def compare(one: DrawnRoute, other: DrawnRoute, distance: float) -> RouteCompari
     parts = [_parts(route) for route in routes]
     whole = _tracks(parts, [*one.sites, *other.sites])
     gaps, loose = zip(*(gaps_and_ends(whole, line) for line in (0, 1)), strict=True)
-    tips = np.array([_far_apart(whole, loose[line], whole.spans[line]) for line in (0, 1)])
+    tips = _route_ends(whole, loose)
     ends = whole.point(tips)
     meets = _shared_ends(ends)
     shared = np.reshape([(ends[0, a] + ends[1, b]) / 2 for a, b in meets], (-1, 3))
@@ -190,12 +190,22 @@ def _straight(parts: Shapes) -> Shapes:
     return straight
 
 
-def _far_apart(tracks: Tracks, loose: Floats, span: Floats) -> Floats:
-    """A route's two ends. Other loose tips are spurs."""
-    tips = loose if len(loose) > 1 else np.concatenate([loose, span])
-    space = tracks.point(tips)
-    first = norm(space - space[0]).argmax()
-    return np.sort(tips[[first, norm(space - space[first]).argmax()]])
+def _route_ends(tracks: Tracks, loose: Sequence[Floats]) -> Floats:
+    """Two tips of each route: those that the other route ends at too, and else those furthest apart.
+
+    Further loose tips are spurs.
+    """
+    tips = [each if len(each) > 1 else np.append(each, tracks.spans[line]) for line, each in enumerate(loose)]
+    space = [tracks.point(each) for each in tips]
+    apart = norm(space[0][:, None] - space[1])
+    ends = []
+    for own, points, to_other in zip(tips, space, (apart.min(axis=1), apart.min(axis=0)), strict=True):
+        meets = to_other <= REACH_M
+        first = np.lexsort((norm(points - points[0]), meets))[-1]
+        away = norm(points - points[first])
+        away[first] = -1
+        ends.append(np.sort(own[[first, np.lexsort((away, meets & (away > 2 * REACH_M)))[-1]]]))
+    return np.array(ends)
 
 
 def _shared_ends(ends: Floats) -> list[tuple[int, int]]:

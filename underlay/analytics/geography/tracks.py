@@ -176,4 +176,6 @@ def tracks_of(lines: Shapes) -> Tracks:
     # The flat measure does not hold for the jump to another part, which must be no shorter than it is.
     jumps = np.flatnonzero(np.diff(part))
     steps[jumps] = 1 + WGS84.inv(lon[jumps], lat[jumps], lon[jumps + 1], lat[jumps + 1])[2]
+    # Interpolation would copy a strided array at every call.
+    lon, lat = np.ascontiguousarray(lon), np.ascontiguousarray(lat)
     return Tracks(lon, lat, line_of_part[part], part, np.concatenate([[0.0], np.cumsum(steps)]), (across, up))

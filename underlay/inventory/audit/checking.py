@@ -1,7 +1,9 @@
 """What the audit's checks share: the analysed network, and the words for its things."""
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from underlay.analytics.failure.diversity import Diversity
@@ -15,6 +17,7 @@ from underlay.inventory.finding import Finding
 from underlay.inventory.severity import Severity
 from underlay.loaders.wording import listed
 
+_MARK = re.compile("\0([0-9]+)\0")
 _NOUNS = {"line": "power line"}
 
 
@@ -34,6 +37,8 @@ class Checking:
         self.events = events or independent(self.model)
         self.services = self.model.network.services
         self.verdicts = Verdicts(exposure)
+        self.folding = False
+        """While it is set, shared ground is only marked, since most findings about it are folded into others."""
 
     @cached_property
     def diversity(self) -> dict[str, Diversity]:
@@ -101,18 +106,23 @@ class Checking:
                 return node.name if is_made_up(key) else f"{key} ({node.name})"
         elif thing in model.things["fiber"] and is_made_up(key):
             fiber, (a, z) = model.network.fibers[thing - model.links.start], model.ends[thing]
-            if fiber.name and not is_made_up(str(fiber.name)):
+            if fiber.name and self._fiber_names[fiber.name] == 1 and not is_made_up(str(fiber.name)):
                 return str(fiber.name)
             if not is_made_up(ends := f"{self.name(a)} to {self.name(z)}"):
                 return ends
+            return str(fiber.name or key)
         return key
+
+    @cached_property
+    def _fiber_names(self) -> Counter[str | None]:
+        return Counter(fiber.name for fiber in self.model.network.fibers)
 
     def described(self, thing: int) -> str:
         """`duct D4`, `fiber F7`, `site Kassel`."""
         model = self.model
         kind = model.kind(thing)
         if kind == "group" and model.network.survey.adds(model.id(thing)):
-            return self._ground_described(thing)
+            return f"\0{thing}\0" if self.folding else self._ground_described(thing)
         if kind == "group":
             kind = model.network.risk_groups[thing - model.things["group"].start].kind or "risk group"
         elif kind == "node" and thing in self._sites:
@@ -120,10 +130,16 @@ class Checking:
         noun, name = _NOUNS.get(kind, kind), self.name(thing)
         return name if name.casefold().startswith(f"{noun} ") else f"{noun} {name}"
 
+    def in_words(self, finding: Finding) -> Finding:
+        """With the shared ground that was only marked while `folding`."""
+        message = _MARK.sub(lambda mark: self._ground_described(int(mark[1])), finding.message)
+        return finding if message == finding.message else replace(finding, message=message)
+
     def _ground_described(self, group: int) -> str:
         model = self.model
         members = [member.thing for member in model.members[group]]
-        near = model.held_up(*(node for thing in members for node in model.ends.get(thing, (thing,))))
+        near = {node for thing in members for node in model.ends.get(thing, (thing,))}
+        near.update([model.site[node] for node in near if node in model.site])
         ground = model.network.survey.places[model.id(group)]
         words = ground_words(ground, [model.network.nodes[node] for node in sorted(near)])
         return f"{words} that holds {listed([self.name(thing) for thing in members], 3)}"

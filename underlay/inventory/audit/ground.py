@@ -54,7 +54,7 @@ def _with_others(found: list[tuple[Finding, SharedGround]]) -> Finding:
     if not others:
         return first
     message = (
-        f"{first.message}; {counted(others, 'more place')} of shared ground {'do' if others > 1 else 'does'} the like"
+        f"{first.message}; {counted(others, 'more place')} of shared ground {'do' if others > 1 else 'does'} so too"
     )
     return replace(first, message=message, caused_by=tuple(finding.caused_by[0] for finding, _ in found))
 

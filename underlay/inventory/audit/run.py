@@ -54,7 +54,7 @@ def audit_network(checking: Checking, budget: Budget, layer: str | None = None) 
     layer_audits = {one.layer.name: layers.audit_layer(model, one, budget, exclusive=exclusive) for one in sweeps}
     progress(3, 4)
     carried = loads(checking.exposure, checking.services, capacities(model))
-    findings = ranked(ground.folded(model.network, all_findings(checking, sweeps, service_audits, carried)))
+    findings = _folded_findings(checking, sweeps, service_audits, carried)
     exact = all(audit.exact for audit in layer_audits.values()) and all(a.exact for a in service_audits.values())
     return Audit(
         exact,
@@ -65,6 +65,15 @@ def audit_network(checking: Checking, budget: Budget, layer: str | None = None) 
         doubts=model.network.doubts,
         out_of_service={thing.ref: thing.cause for thing in model.network.out_of_service},
     )
+
+
+def _folded_findings(
+    checking: Checking, sweeps: Sequence[LayerSweep], service_audits: Mapping[str, ServiceAudit], carried: Loads
+) -> list[Finding]:
+    checking.folding = True
+    findings = all_findings(checking, sweeps, service_audits, carried)
+    checking.folding = False
+    return ranked(map(checking.in_words, ground.folded(checking.model.network, findings)))
 
 
 def all_findings(
