@@ -46,6 +46,12 @@ def test_other_layouts_are_doubted(tmp_path, ducts):
         ("Lage", "Mill Road,Hafen,Mill Road,Ost", True),
         ("Bearbeiter", "Meier,Huber,Meier,Kunz", False),
         ("Duct", "North South,,South,", True),
+        ("Duct (owner)", "K7,K8,K7,K9", True),
+        ("Duct (owner)", "City,City,City,Rail", False),
+        ("Duct (km)", "12,7,12,9", False),
+        ("Duct", "Mill Br.,,Mill Bridge,", True),
+        ("Duct", "St. Mary,,St Marys,", True),
+        ("SRLG", "101:102,,101,", True),
         ("Duct", "D1 sub 2,,D1 sub 3,", True),
         ("Duct", "under review,,D1,", True),
         ("Duct", "Mill Road,Elm Road,Mill Bridge,Elm Bridge", False),
@@ -106,6 +112,11 @@ def test_a_circuit_that_is_stored_under_its_number_keeps_it(tmp_path):
     again = Load(tmp_path / "two", stored, circuits="ID,Circuit ID,Provider,Side A,Side Z\n7,C1,Alfa,A,Z\n")
     assert list(again.rows["lightpaths"]) == ["7"]
     assert again.dataset.stands_for == {"lightpath:C1": ["lightpath:7"]}
+
+
+def test_own_numbered_sites_keep_their_numbers(tmp_path):
+    sites = "ID,Name,Status,Tenant\n1,Akron,Active,\n2,Albany,Active,\n"
+    assert Load(tmp_path, sites=sites, fibers="id,a,z\nF1,1,2\n").rows["fibers"]["F1"]["z"] == "2"
 
 
 def test_netboxs_exports_together(tmp_path):

@@ -140,6 +140,8 @@ def role_of(table: str, heading: str) -> Role:
         numbered = heading.lstrip().startswith("#") and not whole.endswith("s")
         shared = terms & {"srlg", "shared"} and not counts and "count" not in terms
         named = numbered or shared or {"name", "type"} <= terms or words[-1:] in (["id"], ["ref"])
+        if not named and re.search(r"(?i)\(.*(own|\d)", heading) and heads_groups(heading.partition("(")[0]):
+            return Role("unknown")  # Duct (owner) may hold the duct, or only its owner
         return Role("suspect" if kinds and named else "ordinary")
     if table.startswith("risk_") and terms & _MEMBERS and (kinds in ([], ["cable"]) or terms & {"in", "member"}):
         return Role("members")

@@ -13,7 +13,7 @@ from underlay.loaders.schema import ROUTE_SEPARATOR, TABLES
 from underlay.loaders.status import status_of
 from underlay.loaders.wording import listed
 
-_KIND_WORD = re.compile(rf"\b(?:the|no|nr|{'|'.join(RISK_KINDS)})(?![a-z])|#")
+_KIND_WORD = re.compile(rf"\b(?:the|no|nr|{'|'.join(RISK_KINDS)})(?![a-z])|#| br\.?$")
 _PLANT_KINDS = {None, *RISK_KINDS.values()}
 _SUBDUCT = re.compile(
     r"(?<=\d)[\s,-]+((sub|sub-?duct|innerduct|tube|bore) ?\w{1,2}|blue|orange|green|red|black|yellow)$"
@@ -148,15 +148,16 @@ def _loose_key(id_: str, kind: str | None) -> str:
     """`Duct D-01 (north)` is `d1`, and so is `D1 subduct 2`."""
     name = plain(without_legal_form(id_).replace("&", "") if kind == "provider" else id_)
     bare = _ZEROS.sub("", _KIND_WORD.sub("", _SUBDUCT.sub("", REMARK.sub("", name)))).strip()
-    return re.sub("(?<=[aou])e", "", address_key(bare)) or name  # Müller is Mueller
+    # Müller is Mueller, and St Marys is St. Mary.
+    return re.sub("(?<=[aou])e|(?<=[a-z]{4})s$", "", address_key(bare)) or name
 
 
 def _keys_within(id_: str, kind: str | None) -> set[str]:
     """The names that a longer one may stand for: `101` in `101/102`, `D1` in `D1 north`, `Alfa` in `Alfa Telecom`."""
     words = re.split(r"[\s:]+", plain(id_))
     pieces = re.split(r"\s*[/+&]\s*| and ", id_) if kind in _PLANT_KINDS else []
-    if re.fullmatch(r"\d{2,}(-\d{2,})+", id_):
-        pieces += id_.split("-")
+    if re.fullmatch(r"\d{2,}([-:]\d{2,})+", id_):
+        pieces += re.split("[-:]", id_)
     if len(words) == 2 and words[0] in RISK_KINDS and words[1].isdigit():  # Duct 1 is D1
         pieces.append(words[0][0] + words[1])
     if len(words) > 1:

@@ -16,6 +16,7 @@ from underlay.loaders.wording import listed
 RISK_TABLES = ["risk_groups", "risk_members"]
 _DEVICES = "device deviceid devicename hostname host equipment equipmentid router routername networkelement ne"
 _NETBOX_COLUMNS = {"ID", "Name", "Status", "Tenant"}
+_ONLY_NETBOX = {"Slug", "Tenant Group", "Facility", "Manufacturer"}
 _NAME_IT = "name it after its table, such as fibers, or say which with --format or a mapping file"
 
 
@@ -40,12 +41,18 @@ class Sheet:
         return role.use == "risk" and role.kind not in ("cable", "provider")
 
 
+def _is_from_netbox(sheet: Sheet, header: Header) -> bool:
+    """An operator's own sheet may have the same four headings, and numbers that its other sheets cite."""
+    marked = "netbox" in sheet.name.casefold() or not _ONLY_NETBOX.isdisjoint(header.cells)
+    return marked and _NETBOX_COLUMNS.issubset(header.cells)
+
+
 def choose(sheet: Sheet, rows: Grid, house: HouseNames) -> Header | None:
     """By its name if that says anything, else by columns that only one table has."""
     if not sheet.told and (header := _list_of_risks(sheet, rows, house)):
         return header
     headers = best_headers(rows, sheet.tables or TABLES, house)
-    if sheet.tables == ["nodes"] and headers and _NETBOX_COLUMNS.issubset(headers[0].cells):
+    if sheet.tables == ["nodes"] and headers and _is_from_netbox(sheet, headers[0]):
         # NetBox numbers its sites and its devices each from 1, and its other exports name them.
         headers = [_by_name(headers[0], rows, house)]
     elif sheet.tables == ["nodes"] and not _has_unique_ids(headers, rows):
