@@ -176,7 +176,8 @@ class _Windows(Sheet):
 
     def _called_off(self) -> set[int]:
         """The rows that a row further down repeats, with the same ticket, circuits and start, as cancelled."""
-        rows, gone = defaultdict(list), set()
+        rows: dict[tuple[str, ...], list[int]] = defaultdict(list)
+        gone: set[int] = set()
         for number in self._rows:
             cells = [self._cell(number, column) for column in ("id", "provider", "date", "start date", "start")]
             key = tuple(map(text_of, (*cells, *(self._rows[number][at] for at in self._references))))
