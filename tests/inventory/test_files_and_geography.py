@@ -93,6 +93,9 @@ Y,A,Z,"LINESTRING (8 47, 8.02 46.98, 8.04 {lat}, 8.06 {lat}, 8.08 46.98, 8.1 47)
     [risk] = cli.json("audit", "--fail-on", "never")["services"]["S"]["fatal_risks"]
     assert cli.json("impact", risk)["services_down"] == ["S"]
     assert cli.json("route", "disjoint", "A", "Z")["shared_count"] == 1
+    cli.run("risks", "ducts", "--apply")
+    [finding] = [each for each in cli.json("audit", "--fail-on", "never")["findings"] if each["kind"] == "shared-risk"]
+    assert "a stretch of 1.6 km" in finding["message"] and finding["caused_by"][0].startswith("group:duct-")
     cli.run("load", write(tmp_path / "in", fibers=drawn(47.019)))
     assert cli.json("audit")["services"]["S"]["diverse"] is True
     stored = "MATCH (s:Service {network: $network}) RETURN s.evidence AS evidence, round(s.separation_m) AS metres"

@@ -37,7 +37,7 @@ _TYPES: dict[str, Any] = {
 
 def network_from_rows(rows: Rows) -> Network:
     """What the analyses see, which leaves out all that is not in service."""
-    tables = {table: _typed_rows(table, rows.get(table, [])) for table in _TYPES}
+    tables: dict[str, Any] = {table: _typed_rows(table, rows.get(table, [])) for table in _TYPES}
     network = Network(**tables, declared=declared_in(rows), doubts=doubts_in(rows))
     inactive = inactive_things(rows)
     return with_pooled_risks(in_service(network, inactive) if inactive else network)

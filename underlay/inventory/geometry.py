@@ -4,7 +4,8 @@ import hashlib
 import json
 import os
 import weakref
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -13,16 +14,39 @@ from typing import TYPE_CHECKING, Any
 from underlay.analytics.geography.survey import Routes, with_shared_ground
 from underlay.analytics.network import Network, SharedGround, Survey
 from underlay.inventory import settings
+from underlay.inventory.conversion import Rows
 from underlay.inventory.server.settings import home_folder
+from underlay.loaders.schema import SOURCE
 
 if TYPE_CHECKING:
     from underlay.analytics.geography.layout import Layout
 
+DUCTS_SOURCE = "risks ducts"
+DRAWN_AS = "geometry_hash"
+"""The column in which a group from `risks ducts` keeps the `fingerprint` of its fibers."""
 _FRESH: dict[str, "Layout"] = {}
 """A layout that has just been made waits here for the audit that usually follows, or until its network goes."""
 _KEPT_FILES = 32
 _FEWEST_FIBERS = 20
 """Fewer are compared again in less time than it takes to keep files for them."""
+
+
+def fingerprint(geometries: Iterable[str | None]) -> str:
+    return "g" + hashlib.sha256("|".join(sorted(each or "" for each in geometries)).encode()).hexdigest()[:12]
+
+
+def outdated_ducts(rows: Rows) -> set[str]:
+    """The groups that `risks ducts` stored, that nobody has added to, and whose fibers have been redrawn since."""
+    own = (row for row in rows.get("risk_groups", ()) if row.get(SOURCE) == DUCTS_SOURCE)
+    if not (stored := {row["id"]: row[DRAWN_AS] for row in own if DRAWN_AS in row}):
+        return set()
+    geometry = {f"fiber:{row['id']}": row.get("geometry") for row in rows["fibers"]}
+    drawn, adopted = defaultdict(list), set()
+    for row in rows["risk_members"]:
+        drawn[row["group"]].append(geometry.get(row["member"]))
+        adopted |= set() if row.get(SOURCE) == DUCTS_SOURCE else {row["group"]}
+    # Geometry that was taken away shows nothing new.
+    return {key for key in stored.keys() - adopted if all(drawn[key]) and fingerprint(drawn[key]) != stored[key]}
 
 
 def surveyed(network: Network) -> Network:

@@ -1,6 +1,7 @@
 """A network as it was at one revision, with all that has been compiled from it."""
 
 from collections.abc import Callable, Collection, Hashable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
@@ -12,7 +13,7 @@ from underlay.analytics.verdicts import caveats
 from underlay.inventory import settings
 from underlay.inventory.conversion import network_from_rows
 from underlay.inventory.errors import UnderlayError
-from underlay.inventory.geometry import surveyed
+from underlay.inventory.geometry import outdated_ducts, surveyed
 from underlay.inventory.references import References
 from underlay.inventory.store.graph import Row, Rows
 from underlay.inventory.store.networks import NetworkState, Store
@@ -54,7 +55,14 @@ class Snapshot:
 
     @cached_property
     def network(self) -> Network:
-        return surveyed(self.recorded)
+        network = self.recorded
+        if outdated := self._outdated_ducts:
+            network = replace(network, risk_members=tuple(m for m in network.risk_members if m.group not in outdated))
+        return surveyed(network)
+
+    @cached_property
+    def _outdated_ducts(self) -> set[str]:
+        return outdated_ducts(self.rows) if self._distance else set()
 
     def holds_for(self, state: NetworkState) -> bool:
         return state == self.state and self._distance == settings.distance_m()
@@ -88,6 +96,10 @@ class Snapshot:
         """What every answer about this network says."""
         assumed_feeds = sum(map(is_assumed, self.rows["supplies"]))
         warnings = [f"Assumed feeds ({assumed_feeds}) count as real."] if assumed_feeds else []
+        if count := len(self._outdated_ducts):
+            warnings.append(
+                f"Groups from `risks ducts` whose fibers were redrawn ({count:,}) are left out; apply it again."
+            )
         if self.network.power_lines:
             warnings += self.model().grid.warnings()
         return (*warnings, *caveats(self.network))

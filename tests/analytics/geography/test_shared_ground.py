@@ -79,7 +79,9 @@ def test_a_stretch_has_the_probability_of_its_length_and_no_cut_counts_twice():
         assert 1 - up == pytest.approx(plain.probability[plain.index[ref]])
     without_groups = FailureModel(surveyed(plant), ["fiber"])
     assert without_groups.probability[-1] == plain.probability[-1]
-    assert not any(exclusive(model).probability)
+    assert sum(exclusive(model).probability) == model.probability[group]
+    certain = replace(plant, risk_groups=(RiskGroup("storm", "region", 1.0),))
+    assert sum(exclusive(FailureModel(surveyed(certain))).probability) == 1
 
 
 def test_a_duct_on_record_stands_for_its_stretch():

@@ -49,9 +49,10 @@ def exclusive(model: FailureModel) -> Events:
     """Only groups count, and at most one of them occurs."""
     if "group" not in model.kinds:
         raise QuestionError("exclusive events are risk groups, which --risks leaves out")
-    # Cuts in shared ground are no scenarios of the operator's, whose probabilities may well sum to 1 already.
-    measured = {model.index[f"group:{key}"] for key in model.network.survey.places}
-    groups, first_chance = set(model.things["group"]) - measured, len(model.refs)
+    groups, first_chance = set(model.things["group"]), len(model.refs)
+    # The operator's own events may sum to 1 already, which leaves no room for cuts in shared ground.
+    if math.fsum(model.probability[group] for group in groups) > 1 + 1e-9:
+        groups -= {model.index[f"group:{key}"] for key in model.network.survey.places}
     total = math.fsum(model.probability[group] for group in groups)
     if total > 1 + 1e-9:
         raise QuestionError(

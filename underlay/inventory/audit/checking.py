@@ -121,7 +121,8 @@ class Checking:
         """`duct D4`, `fiber F7`, `site Kassel`."""
         model = self.model
         kind = model.kind(thing)
-        if kind == "group" and model.network.survey.adds(model.id(thing)):
+        key, survey = model.id(thing), model.network.survey
+        if kind == "group" and key in survey.places and (survey.adds(key) or is_made_up(key)):
             return f"\0{thing}\0" if self.folding else self._ground_described(thing)
         if kind == "group":
             kind = model.network.risk_groups[thing - model.things["group"].start].kind or "risk group"

@@ -68,7 +68,7 @@ def ground_words(ground: SharedGround, nodes: Iterable[Node]) -> str:
     ]
     where = place_words(ground.lat, ground.lon, named) + (f", at {ground.lat:.5f}, {ground.lon:.5f}" if named else "")
     if ground.kind == "site":
-        return f"a place ({where})"
+        return f"one place ({where})"
     if len(ground.spots) > 1:
         return f"shared ground ({metres_words(ground.length_m)} in several places, the longest {where})"
     if ground.kind == "stretch":

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
-from underlay.inventory.answer import Answer
+from underlay.inventory.answer import Answer, picked
 from underlay.inventory.declaration import question
 from underlay.inventory.parameters import About
 from underlay.inventory.questions.common.groups import OwnGroups, show_groups
@@ -16,8 +16,6 @@ from underlay.loaders.wording import counted, listed
 if TYPE_CHECKING:
     from underlay.analytics.geography.ducts import SharedPlace
     from underlay.inventory.jobs.job import Job
-
-DUCTS_SOURCE = "risks ducts"
 
 
 @dataclass(frozen=True)
@@ -67,6 +65,7 @@ def risks_ducts(
     several of them.
     """
     from underlay.analytics.geography.ducts import find_ducts
+    from underlay.inventory.geometry import DRAWN_AS, DUCTS_SOURCE, fingerprint
 
     own = OwnGroups(job, DUCTS_SOURCE)
     found = find_ducts(job.snapshot.recorded, distance, length, crossings=crossings, budget=job.budget)
@@ -84,13 +83,18 @@ def risks_ducts(
         )
     recorded = len(found.places) - len(places)
     result = ProposedDucts(places, recorded, withdrawn, found.straight, found.undrawn, found.complete, apply)
-    groups = [{"id": p.id, "kind": p.kind, "length_m": p.length_m, "lat": p.lat, "lon": p.lon} for p in places]
+    geometry = {fiber.id: fiber.geometry for fiber in job.snapshot.recorded.fibers}
+    groups = [
+        picked(place, "id", "kind", "length_m", "lat", "lon") | {DRAWN_AS: fingerprint(map(geometry.get, place.fibers))}
+        for place in places
+    ]
     members = [{"group": place.id, "member": f"fiber:{fiber}"} for place in places for fiber in place.fibers]
     return own.conclude(result, groups, members, revision)
 
 
 def _unrecorded(job: Job, own: OwnGroups, places: Sequence[SharedPlace]) -> tuple[SharedPlace, ...]:
     from underlay.analytics.geography.survey import RecordedDucts
+    from underlay.inventory.geometry import DUCTS_SOURCE
 
     network = job.snapshot.recorded
     theirs = (group for group in network.risk_groups if DUCTS_SOURCE not in own.sources[group.id])
