@@ -121,8 +121,7 @@ class Checking:
         """`duct D4`, `fiber F7`, `site Kassel`."""
         model = self.model
         kind = model.kind(thing)
-        key, survey = model.id(thing), model.network.survey
-        if kind == "group" and key in survey.places and (survey.adds(key) or is_made_up(key)):
+        if self.is_ground(thing):
             return f"\0{thing}\0" if self.folding else self._ground_described(thing)
         if kind == "group":
             kind = model.network.risk_groups[thing - model.things["group"].start].kind or "risk group"
@@ -130,6 +129,11 @@ class Checking:
             kind = "site"
         noun, name = _NOUNS.get(kind, kind), self.name(thing)
         return name if name.casefold().startswith(f"{noun} ") else f"{noun} {name}"
+
+    def is_ground(self, thing: int) -> bool:
+        """Whether it is shared ground that nobody has named, and so is told by its place."""
+        key, survey = self.model.id(thing), self.model.network.survey
+        return thing in self.model.members and key in survey.places and (survey.adds(key) or is_made_up(key))
 
     def in_words(self, finding: Finding) -> Finding:
         """With the shared ground that was only marked while `folding`."""

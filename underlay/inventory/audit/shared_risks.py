@@ -35,7 +35,7 @@ def _sharing(checking: Checking, service: Service, cause: int) -> str:
     kind = model.kind(cause)
     routes = "working and protection both" if len(service.routes) == 2 else f"all {len(service.routes)} routes"
     described = checking.described(cause)
-    if kind == "group" and model.network.survey.adds(model.id(cause)):
+    if checking.is_ground(cause):
         return f"{service.id}: {routes} pass through {described}"
     verb = "depend on" if described.startswith("provider ") else _VERBS.get(kind, "depend on")
     sentence = f"{service.id}: {routes} {verb} {described}"
