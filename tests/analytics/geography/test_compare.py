@@ -64,6 +64,20 @@ def test_a_lead_in_counts(length, apart, distance):
     assert stretch.length_m == pytest.approx(length + distance - apart, abs=1)
 
 
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ([(0, 0), (300, -300), *SOUTH[1:]], [(0, -200), (150, 0), *NORTH[1:]]),
+        ([(0, 0), (250, 0), *NORTH[1:]], [(250, 0), *SOUTH[1:]]),
+    ],
+    ids=["they cross in the street", "one stops on the other"],
+)
+def test_tips_that_are_far_apart_excuse_no_contact_outside_the_site(one, other):
+    for pair in ((one, other), (other[::-1], one)):
+        found = compare(*map(route, pair), 25)
+        assert (found.diverse, len(found.stretches), len(found.shared_ends)) == (False, 1, 2)
+
+
 def test_the_closest_approach_is_past_the_ends():
     pinched = [(0, 0), (2000, -2000), (5000, 1900), (8000, -2000), (10000, 0)]
     found = compare(route(NORTH), route(pinched), 25)
@@ -105,6 +119,8 @@ def test_what_is_not_drawn_is_not_diverse(drawn, reason, metres):
 
 def test_routes_may_end_at_different_sites():
     assert compare(route(NORTH[:3], sites=[("Second site", 8000, 2000)]), route(SOUTH), 25).diverse is True
+    assert compare(route([(0, 0), (-2000, 2000), (-8000, 2000)]), route(SOUTH), 25).diverse is True
+    assert compare(route([(0, 0), (-500, 500), (-500, 2000)]), route(SOUTH), 25).diverse is None
 
 
 def test_a_site_on_one_route_beside_the_other():

@@ -109,7 +109,7 @@ def verdict_words(found: RouteComparison) -> str:
         ends = f", apart from their approach to the shared end{'s' * (len(found.shared_ends) > 1)}"
         ends *= bool(found.shared_ends)
         return f"Diverse: both routes are surveyed from end to end and never come {within}{ends}."
-    return f"Not known: what is drawn does not come {within}, but parts of the routes could not be judged."
+    return f"Not known: the routes do not come {within} where they are drawn, but parts could not be judged."
 
 
 def compare(one: DrawnRoute, other: DrawnRoute, distance: float) -> RouteComparison:
@@ -225,7 +225,8 @@ def _shortfalls(
 ) -> Iterator[Floats]:
     """From each end with no site at it, to a site of its own file that lies beyond it.
 
-    Where the routes share just one end, and no site marks the other, the nearer route may be only partly drawn.
+    Where the routes share just one end, and no site marks the other, the nearer route may be only partly drawn,
+    unless it has gone a long way in another direction.
     """
     for side, tip in enumerate(tips[line]):
         away = norm(tracks.point(pins) - tracks.point(tip))
@@ -237,7 +238,8 @@ def _shortfalls(
         elif len(meets) == 1 and meets[0][line] != side:
             start, far = tips[line, 1 - side], tips[1 - line, 1 - meets[0][1 - line]]
             own, others = norm(tracks.point(np.array([tip, far])) - tracks.point(start))
-            if own <= others:
+            left = norm(tracks.point(far) - tracks.point(tip))
+            if own <= others and (left < others or own < others / 2):
                 yield _between(tracks, tip, far)
 
 
