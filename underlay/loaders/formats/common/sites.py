@@ -25,7 +25,7 @@ class Sites:
     def end_at(self, position: Position) -> str:
         """The nearest site in reach; failing that, a junction that the ends around it share."""
         if sites := self.near(position):
-            if len(sites) > 1:
+            if len(set(sites)) > 1:  # a site is there once for each of its pins
                 self._builder.count("line ends in reach of several sites, snapped to the nearest", sites[0])
             return sites[0]
         if junctions := self._junctions.near(position):
