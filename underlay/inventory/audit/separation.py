@@ -22,7 +22,7 @@ def service_separations(checking: Checking) -> dict[str, float | None]:
     asked = [
         (list(map(model.path, each.routes)), model.held_up(model.node(each.a), model.node(each.z))) for each in alone
     ]
-    found = dict(zip((service.id for service in alone), _separations(model, asked), strict=True))
+    found = dict(zip((service.id for service in alone), route_separations(model, asked), strict=True))
     of_pair = dict(zip(map(id, checking.verdicts.pairs), pair_separations(checking), strict=True))
     for key, pairs in partnered.items():
         found[key] = min((metres for pair in pairs if (metres := of_pair[id(pair)]) is not None), default=None)
@@ -35,10 +35,10 @@ def pair_separations(checking: Checking) -> list[float | None]:
     def common_ends(pair: PairVerdict) -> frozenset[int]:
         return frozenset.intersection(*(model.held_up(*member.ends) for member in pair.members))
 
-    return _separations(model, [(pair.routes, common_ends(pair)) for pair in checking.verdicts.pairs])
+    return route_separations(model, [(pair.routes, common_ends(pair)) for pair in checking.verdicts.pairs])
 
 
-def _separations(model: FailureModel, questions: Sequence[Question]) -> list[float | None]:
+def route_separations(model: FailureModel, questions: Sequence[Question]) -> list[float | None]:
     """Of more than two routes, the two that stay furthest apart count, since they are the protection."""
     if not model.network.survey.key:
         return [None] * len(questions)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from underlay.analytics.failure.model import Path
     from underlay.analytics.routing.limits import RouteLimits
     from underlay.analytics.routing.scope import Scope
+    from underlay.analytics.verdicts.evidence import Evidence
     from underlay.inventory.jobs.job import Job
     from underlay.inventory.store.graph import Properties
 
@@ -35,6 +36,9 @@ class Routes:
     """Links on these routes whose risks are unknown. While there are any, nothing here proves diversity."""
     doubts: tuple[str, ...]
     """The ids of open doubts about the data that could hide a risk which these routes share."""
+    evidence: Evidence
+    separation_m: float | None
+    """As for a service with these routes in the audit."""
 
     @property
     def all_known(self) -> bool:
@@ -81,6 +85,8 @@ def route_limits(job: Job, max_links: int | None, max_fibers: int | None, max_km
 def route_fields(job: Job, scope: Scope, paths: Sequence[Path]) -> dict[str, Any]:
     """The fields of `Routes` for these paths, which may mix layers."""
     from underlay.analytics.routing.sites import cross_connects, nodes_along
+    from underlay.analytics.verdicts.evidence import Records
+    from underlay.inventory.audit.separation import route_separations
 
     model, a, z = job.model, scope.a, scope.z
     if sites := sorted({model.id(site) for path in paths for site in cross_connects(model, a, z, path)}):
@@ -95,6 +101,8 @@ def route_fields(job: Job, scope: Scope, paths: Sequence[Path]) -> dict[str, Any
         "route_lengths_km": tuple(sum(map(model.length_km, path), 0.0) for path in paths),
         "unknown_links": tuple(sorted(map(model.id, scope.unknown_links(paths)))),
         "doubts": tuple(doubt.id for doubt in scope.doubts(paths)),
+        "evidence": Records(model).evidence(paths),
+        "separation_m": route_separations(model, [(paths, model.held_up(a, z))])[0],
     }
 
 
@@ -156,6 +164,9 @@ def show_routes(result: Routes) -> None:
     for number, (links, nodes, km) in enumerate(rows, 1):
         say(f"Route {number}, {cell(km)} km: {' > '.join(nodes)}")
         say(f"  {'|'.join(links)}\n")
+    if result.separation_m is not None:
+        partly = "" if result.evidence == "surveyed" else " where they are drawn, but parts of them are not surveyed"
+        say(f"The routes come within {result.separation_m:,.0f} m of each other{partly}.")
     if result.unknown_links:
         say(f"The risks of {cell(result.unknown_links)} are unknown, so this proves no diversity.")
     if result.doubts:
