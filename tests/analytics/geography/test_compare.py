@@ -67,7 +67,7 @@ def test_a_lead_in_counts(length, apart, distance):
 @pytest.mark.parametrize(
     ("one", "other"),
     [
-        ([(0, 0), (300, -300), *SOUTH[1:]], [(0, -200), (150, 0), *NORTH[1:]]),
+        ([(0, 0), (150, -200), *SOUTH[1:]], [(0, -200), (150, 0), *NORTH[1:]]),
         ([(0, 0), (250, 0), *NORTH[1:]], [(250, 0), *SOUTH[1:]]),
     ],
     ids=["they cross in the street", "one stops on the other"],

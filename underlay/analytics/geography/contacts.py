@@ -16,7 +16,7 @@ _PARTING = 0.1
 """Lines that leave a site part by at least this much a metre, which is about 6 degrees."""
 _PACE_M, _PACES_ABREAST = 10.0, 3
 _GROUNDS_M = 100.0
-"""Lines that first meet further than this from a tip meet outside the site, however far apart its pins are."""
+"""Lines that start apart and meet further than this from a tip meet outside the site."""
 _RING = 1.3
 """Each ring round a shared end is this much wider than the one inside it."""
 _SAMPLES = 64
@@ -46,7 +46,7 @@ def contacts(tracks: Tracks, ends: Ends, distance: float) -> Floats:
 
     A stretch that starts at a shared end is a mere approach if the lines keep parting. It is a lead-in, and counts in
     full, if they run abreast for 30 m outside the first 10 m, or take ten times the distance to part. One that
-    starts outside the site's grounds counts too.
+    lies outside the site's grounds counts too.
     """
     require_distance(distance)
     rows = nearness(tracks, distance).stretches
@@ -61,10 +61,11 @@ def contacts(tracks: Tracks, ends: Ends, distance: float) -> Floats:
         at, apart = lines[shared], norm(tracks.point(tips[:, 0]) - tracks.point(tips[:, 1]))
         from_tip = np.maximum(rows[at, 2] - tips[:, 0], tips[:, 0] - rows[at, 3])
         starts_there = (apart <= 2 * REACH_M) & (from_tip <= apart + distance)
+        in_street = (from_tip > distance) & (from_tip + (rows[at, 3] - rows[at, 2]) / 2 > _GROUNDS_M)
         at, tips = at[starts_there], tips[starts_there]
         one, two = 2 * own[at] + side, 2 * other[at] + other_side
         meeting = np.minimum(one, two) * ends.tip.size + np.maximum(one, two)
-        counts = (from_tip[starts_there] > _GROUNDS_M) | _abreast(tracks, rows[at], tips[:, 0], distance)
+        counts = in_street[starts_there] | _abreast(tracks, rows[at], tips[:, 0], distance)
         at_ends.append((at, meeting, meeting[counts]))
     # What is a lead-in as seen from one line is one for both.
     ridden = np.concatenate([each for *_, each in at_ends])
