@@ -11,6 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from underlay.analytics.geography.close_sites import may_have_close_sites, pinned_apart
 from underlay.analytics.geography.survey import Routes, with_shared_ground
 from underlay.analytics.network import Network, SharedGround, Survey
 from underlay.inventory import settings
@@ -51,7 +52,8 @@ def outdated_ducts(rows: Rows) -> set[str]:
 
 def surveyed(network: Network) -> Network:
     """The network with the risks that its geometry shows."""
-    if not any(fiber.geometry for fiber in network.fibers) or not (distance := settings.distance_m()):
+    distance = settings.distance_m()
+    if not distance or not (any(each.geometry for each in network.fibers) or may_have_close_sites(network, distance)):
         return network
 
     def find() -> Any:
@@ -59,7 +61,8 @@ def surveyed(network: Network) -> Network:
         from underlay.analytics.geography.shared_ground import shared_ground
 
         _FRESH[key] = layout = Layout(network, distance)
-        return (shared_ground(layout), layout.surveyed) if layout.fibers else ((), ())
+        found = shared_ground(layout) if layout.refs else []
+        return (found, layout.surveyed) if layout.fibers else (pinned_apart(network, found), ())
 
     key = _key(network, distance)
     found, fibers = _kept(network, key, find)

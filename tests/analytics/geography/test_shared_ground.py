@@ -105,6 +105,16 @@ def test_transit_sites(p, q, diverse):
     assert audit(network(fibers, {"P": p, "Q": q}, ["X1 X2", "Y1 Y2"])).services["S"].diverse is diverse
 
 
+@pytest.mark.parametrize("straight", [False, True])
+@pytest.mark.parametrize(("apart", "diverse"), [(0, True), (5, False), (24, False), (26, True)])
+def test_transit_sites_with_no_surveyed_fiber_need_pins_of_their_own(apart, diverse, straight):
+    fibers = {"X1": ("A", "P"), "X2": ("P", "Z"), "Y1": ("A", "Q"), "Y2": ("Q", "Z")}
+    plant = network(fibers, {"P": (5000, 0), "Q": (5000, apart)}, ["X1 X2", "Y1 Y2"])
+    plant = plant if straight else replace(plant, fibers=tuple(each._replace(geometry=None) for each in plant.fibers))
+    service = audit(plant).services["S"]
+    assert (service.diverse, service.evidence) == (diverse, "topology")
+
+
 def test_a_line_that_passes_the_other_routes_site():
     fibers = {"X1": ("A", NORTH[0], "P"), "X2": ("P", NORTH[1], "Z"), "Y": ("A", SOUTH[0], (5000, -90), SOUTH[1], "Z")}
     plant = network(fibers, {"P": (5000, 0)}, ["X1 X2", "Y"])
