@@ -98,5 +98,7 @@ Y,A,Z,"LINESTRING (8 47, 8.02 46.98, 8.04 {lat}, 8.06 {lat}, 8.08 46.98, 8.1 47)
     assert "a stretch of 1.6 km" in finding["message"] and finding["caused_by"][0].startswith("group:duct-")
     cli.run("load", write(tmp_path / "in", fibers=drawn(47.019)))
     assert cli.json("audit")["services"]["S"]["diverse"] is True
+    pair = cli.json("route", "disjoint", "A", "Z")
+    assert (pair["shared_count"], pair["evidence"], round(pair["separation_m"])) == (0, "surveyed", 111)
     stored = "MATCH (s:Service {network: $network}) RETURN s.evidence AS evidence, round(s.separation_m) AS metres"
     assert cypher(stored) == [{"evidence": "surveyed", "metres": 111}]
