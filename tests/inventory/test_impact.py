@@ -6,7 +6,7 @@ from tests.random_networks import random_network
 from tests.small_networks import with_rows
 from underlay.analytics.failure.impact import CutOff
 from underlay.analytics.failure.model import FailureModel
-from underlay.analytics.network import Lightpath, RiskMember, Service
+from underlay.analytics.network import Fiber, Lightpath, Network, Node, RiskMember, Service
 
 
 def test_the_part_that_is_pulled_gives_the_whole_networks_answer(cli, put):
@@ -27,6 +27,20 @@ def test_the_part_that_is_pulled_gives_the_whole_networks_answer(cli, put):
             assert answer["services_down"] == [s.id for s in network.services if all(map(lost.intersection, s.routes))]
             assert answer["nodes_cut_off"] == sorted(map(model.id, CutOff(model).nodes(set(model.path(lost)))))
             assert (answer["exact"], answer["assumptions"]) == (True, [])
+
+
+def test_what_is_cut_off_is_found_from_the_links_nearby(cli, put):
+    rng = random.Random(0)
+    ends = [(at, rng.randrange(max(0, at - 3), at)) for at in range(1, 60) if at != 45]
+    ends += [rng.sample(range(60), 2) for _ in range(6)]
+    nodes = tuple(Node(f"N{at:02}") for at in range(60))
+    fibers = tuple(Fiber(f"F{at:02}", nodes[a].id, nodes[z].id) for at, (a, z) in enumerate(ends))
+    put(Network(nodes, fibers))
+    model = FailureModel(Network(nodes, fibers))
+    for _ in range(30):
+        failed = rng.sample(model.refs, rng.randint(1, 4))
+        cut_off = sorted(map(model.id, CutOff(model).nodes(model.down(model.path(failed)))))
+        assert cli.json("impact", *failed, "--no-write")["nodes_cut_off"] == cut_off
 
 
 def test_missing_routes_anywhere_make_the_answer_inexact(cli, put):

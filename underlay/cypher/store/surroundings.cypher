@@ -31,6 +31,15 @@ MATCH (n:__Label__ {network: $network}) WHERE n.id IS NOT NULL
 MATCH (a)<-[:ENDS_AT {end: 'a'}]-(n)-[:ENDS_AT {end: 'z'}]->(z)
 RETURN collect(n.id) AS ids, collect(a.id) AS a, collect(z.id) AS z, collect(coalesce(n.layer, '')) AS layers
 
+// @links_at
+UNWIND $nodes AS id
+MATCH (node:Node {network: $network, id: id})
+WITH node
+MATCH (node)<-[:ENDS_AT]-(n) WHERE n:__Label__ AND n.id IS NOT NULL
+WITH DISTINCT n
+MATCH (a)<-[:ENDS_AT {end: 'a'}]-(n)-[:ENDS_AT {end: 'z'}]->(z)
+RETURN collect(n.id) AS ids, collect(a.id) AS a, collect(z.id) AS z, collect(coalesce(n.layer, '')) AS layers
+
 // @unrouted
 MATCH (n:__Label__ {network: $network}) WHERE n.id IS NOT NULL AND NOT (n)-[:__TYPE__]->()
 RETURN count(n) AS count

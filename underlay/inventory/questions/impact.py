@@ -172,9 +172,11 @@ class _Surroundings:
         struck = closure(failed, lambda ref: [row["member"] for row in inside.get(ref, ())])
         model = compiled(places, cascade=self._cascade)
         down = model.names(model.outcome(model.path(model.index.keys() & struck)))
+        # A device that stands in its layer as its site has neighbours that no link of its own leads to.
+        whole_layers = any(node.in_layers_as for node in places.nodes)
         return {
             **rows,
-            **surroundings.pull_above(statements, {*struck, *down}),
+            **surroundings.pull_above(statements, {*struck, *down}, whole_layers=whole_layers),
             "risk_groups": [{"id": id_of(ref)} for ref in struck if kind_of(ref) == "group"],
             "risk_members": [row for ref in struck for row in inside.get(ref, ())],
             DOUBTS: pull_doubts(statements),
