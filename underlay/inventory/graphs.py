@@ -42,9 +42,9 @@ def layer_graph(store: Store, snapshot: Snapshot, name: str | None) -> "nx.Multi
     nodes, links = attributes("node"), attributes(link_kind)
     graph.add_nodes_from((model.id(node), nodes[model.id(node)] | risks(node)) for node in layer.nodes)
     for link, (a, z) in layer.ends.items():
-        derived: dict[str, Any] = {"length_km": model.length_km(link), "risks_known": link not in model.unknown_links}
+        derived = {"length_km": model.length_km(link), "risks_known": link not in model.unknown_links}
+        edge = (model.id(a), model.id(z), model.id(link))
+        graph.add_edge(*edge)
         # Not as keywords, since an operator's column may be called `key`.
-        graph.add_edges_from(
-            [(model.id(a), model.id(z), model.id(link), links[model.id(link)] | risks(link) | derived)]
-        )
+        graph.edges[edge].update(links[model.id(link)] | risks(link) | derived)
     return graph

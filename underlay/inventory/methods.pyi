@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal, TypedDict, Unpack
 
 from underlay.inventory.snapshot import Snapshots
-from underlay.analytics.geography.compare import RouteComparison
+from underlay.analytics.geography.comparison import RouteComparison
 from underlay.inventory.answer import Answer
 from underlay.inventory.audit.fixes import FixPlan
 from underlay.inventory.audit.run import Audit

@@ -8,7 +8,8 @@ import shapely
 from pyproj import Proj
 
 from underlay.analytics.errors import QuestionError
-from underlay.analytics.geography.compare import DrawnRoute, compare
+from underlay.analytics.geography.compare import compare
+from underlay.analytics.geography.comparison import DrawnRoute
 from underlay.analytics.geography.wording import Site
 
 NORTH = [(0, 0), (2000, 2000), (8000, 2000), (10000, 0)]

@@ -5,7 +5,8 @@ from pyproj import Geod
 
 from tests.small_networks import with_rows
 from underlay.analytics.failure.model import FailureModel
-from underlay.analytics.geography.compare import DrawnRoute, compare
+from underlay.analytics.geography.compare import compare
+from underlay.analytics.geography.comparison import DrawnRoute
 from underlay.analytics.geography.hazards import sketch
 from underlay.analytics.geography.wording import Site
 from underlay.analytics.network import Fiber, Network, Node, RiskGroup, RiskMember

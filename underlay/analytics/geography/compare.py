@@ -1,115 +1,23 @@
 """Two drawn routes side by side: where they touch, and what the drawings leave open."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
 from underlay.analytics.errors import QuestionError
 from underlay.analytics.geography.closest import closest
+from underlay.analytics.geography.comparison import ComparedRoute, DrawnRoute, Reason, RouteComparison, Unjudged
 from underlay.analytics.geography.contacts import Ends, Pair, contacts, separations
 from underlay.analytics.geography.coverage import GAP_M, REACH_M, coarse_steps, gaps_and_ends
 from underlay.analytics.geography.globe import Floats, Shapes, in_space, norm, short_way
-from underlay.analytics.geography.nearness import joined, require_distance
+from underlay.analytics.geography.nearness import require_distance
+from underlay.analytics.geography.stretches import lat_lon, middle_of, stretches_of
 from underlay.analytics.geography.tracks import Tracks, drawn_straight, merged, sites_as_lines, tracks_of
-from underlay.analytics.geography.wording import Site, metres_words, place_words
-
-Line = tuple[tuple[float, float], ...]
-"""Longitude and then latitude, as in GeoJSON."""
-Reason = Literal["straight", "coarse", "gap", "short"]
+from underlay.analytics.geography.wording import Site, place_words
 
 _LONGEST_TWO_POINTS_M = 1_000
-_TOUCHING_M = 0.05
-_REASONS = {
-    "straight": "is only a straight line for {}",
-    "coarse": "has no point for {}",
-    "gap": "has a gap of {}",
-    "short": "stops {} short of its end",
-}
-
-
-@dataclass(frozen=True)
-class DrawnRoute:
-    name: str
-    parts: Sequence[Floats]
-    """Rows of longitude and latitude. The parts may come in any order and direction."""
-    sites: Sequence[Site] = ()
-    missing: Sequence[str] = ()
-    """What belongs to the map and was not in its file."""
-
-
-@dataclass(frozen=True)
-class ComparedRoute:
-    name: str
-    length_m: float
-    parts: int
-
-
-@dataclass(frozen=True)
-class Stretch:
-    kind: Literal["stretch", "crossing", "approach", "site"]
-    length_m: float
-    """Of the first route, within the distance of the second."""
-    lat: float
-    lon: float
-    closest_m: float
-    place: str
-    line: Line
-
-    @property
-    def words(self) -> str:
-        return {
-            "stretch": f"together for {metres_words(self.length_m)}",
-            "crossing": "crossing",
-            "approach": f"within {metres_words(self.closest_m)}",
-            "site": f"within {metres_words(self.closest_m)} at a site",
-        }[self.kind] + f", {self.place}"
-
-
-@dataclass(frozen=True)
-class Unjudged:
-    route: str
-    reason: Reason
-    length_m: float
-    lat: float
-    lon: float
-    line: Line
-
-    @property
-    def words(self) -> str:
-        what = _REASONS[self.reason].format(metres_words(self.length_m))
-        return f"{self.route} {what}, around {self.lat:.5f}, {self.lon:.5f}"
-
-
-@dataclass(frozen=True)
-class RouteComparison:
-    diverse: bool | None
-    """True only if both routes are surveyed from end to end."""
-    closest_m: float | None
-    closest_at: tuple[float, float] | None
-    """Latitude and longitude, as in `shared_ends`."""
-    together_m: float
-    distance_m: float
-    routes: tuple[ComparedRoute, ...]
-    shared_ends: tuple[tuple[float, float], ...]
-    stretches: tuple[Stretch, ...]
-    """The longest first."""
-    unjudged: tuple[Unjudged, ...]
-    missing: tuple[str, ...] = ()
-
-
-def verdict_words(found: RouteComparison) -> str:
-    within = f"within {found.distance_m:g} m of each other"
-    if count := len(found.stretches):
-        places = f"{count:,} place{'s' * (count > 1)}"
-        return f"Not diverse: the routes come {within} in {places}, for {metres_words(found.together_m)} in all."
-    if found.diverse:
-        ends = f", apart from their approach to the shared end{'s' * (len(found.shared_ends) > 1)}"
-        ends *= bool(found.shared_ends)
-        return f"Diverse: both routes are surveyed from end to end and never come {within}{ends}."
-    return f"Not known: the routes do not come {within} where they are drawn, but parts could not be judged."
 
 
 def compare(one: DrawnRoute, other: DrawnRoute, distance: float) -> RouteComparison:
@@ -145,9 +53,9 @@ def compare(one: DrawnRoute, other: DrawnRoute, distance: float) -> RouteCompari
         second = 2 + len(sites[0])
         pair = Pair([0, *range(2, second)], [1, *range(second, len(tracks.spans))], shared)
         touching = contacts(tracks, _ends(tracks, ends, meets), distance)
-        stretches = _stretches(tracks, touching, pair, distance)
+        stretches = stretches_of(tracks, touching, pair, distance)
         metres, along = separations(tracks, touching, [pair], distance)[0].tolist()
-        nearest = (metres, _lat_lon(tracks, along)) if metres < np.inf else None
+        nearest = (metres, lat_lon(tracks, along)) if metres < np.inf else None
     absent = tuple(f"{route.name}: {words}" for route in routes for words in route.missing)
     named = [site for route in routes for site in route.sites if site.name]
     return RouteComparison(
@@ -160,7 +68,7 @@ def compare(one: DrawnRoute, other: DrawnRoute, distance: float) -> RouteCompari
             ComparedRoute(route.name, round(_length(whole, line), 1), len(parts[line]))
             for line, route in enumerate(routes)
         ),
-        shared_ends=tuple(_lat_lon(whole, tips[0, side]) for side, _ in meets),
+        shared_ends=tuple(lat_lon(whole, tips[0, side]) for side, _ in meets),
         stretches=tuple(
             replace(each, place=place_words(each.lat, each.lon, named))
             for each in sorted(stretches, key=lambda each: -each.length_m)
@@ -257,84 +165,13 @@ def _ends(tracks: Tracks, ends: Floats, meets: list[tuple[int, int]]) -> Ends:
     return Ends(tip, site, ends)
 
 
-def _stretches(tracks: Tracks, touching: Floats, pair: Pair, distance: float) -> list[Stretch]:
-    """Those along the first route, and then the sites that none of them accounts for."""
-    exact = touching[(touching[:, 0] == 0) & (touching[:, 1] == 1)]
-    if not len(exact):
-        exact = touching[(touching[:, 0] == 1) & (touching[:, 1] == 0)]
-    runs = joined(exact, 2 * distance)
-    lengths = np.bincount(np.searchsorted(runs[:, 2], exact[:, 2], "right") - 1, exact[:, 3] - exact[:, 2])
-    gaps = closest(tracks, runs[:, 2:], tracks.spans[runs[:, 1].astype(np.intp)]).metres
-    found = []
-    for (start, end), length, gap in zip(runs[:, 2:].tolist(), lengths.tolist(), gaps.tolist(), strict=True):
-        kind = short_kind(length, gap <= _TOUCHING_M, distance)
-        middle = _lat_lon(tracks, (start + end) / 2)
-        found.append(Stretch(kind, round(length, 1), *middle, round(gap, 1), "", tracks.drawn(start, end)))
-    found = _across_parts(found, tracks, runs, distance)
-    told = runs[:, 2:]
-    for site in (*pair.one[1:], *pair.other[1:]):
-        beside = touching[
-            (touching[:, 0] == site) & np.isin(touching[:, 1], pair.other if site in pair.one else pair.one)
-        ]
-        if len(beside) and _gap(tracks, tracks.spans[site], told) > 2 * distance:
-            told = np.vstack([told, tracks.spans[site]])
-            gap = _gap(tracks, tracks.spans[site], tracks.spans[beside[:, 1].astype(np.intp)])
-            lat, lon = _lat_lon(tracks, tracks.spans[site, 0])
-            found.append(Stretch("site", 0.0, lat, lon, round(gap, 1), "", ((lon, lat),)))
-    return found
-
-
-def short_kind(length: float, touches: bool, distance: float) -> Literal["stretch", "crossing", "approach"]:
-    """Lines that cross at 30 degrees are within the distance for four times its length."""
-    return "stretch" if length > 4 * distance else "crossing" if touches else "approach"
-
-
-def _across_parts(found: list[Stretch], tracks: Tracks, runs: Floats, distance: float) -> list[Stretch]:
-    """A stretch that runs off one part and on to another is one stretch."""
-    tips = tracks.along[tracks.parts.ravel()]
-    nearest = np.searchsorted(tips, runs[:, 2:] - 0.01).clip(0, len(tips) - 1)
-    open_ended = (np.abs(tips[nearest] - runs[:, 2:]) <= 0.01).any(axis=1)
-    done = [each for each, is_open in zip(found, open_ended, strict=True) if not is_open]
-    todo = [each for each, is_open in zip(found, open_ended, strict=True) if is_open]
-    space = in_space(*np.reshape([(each.line[0], each.line[-1]) for each in todo], (-1, 2)).T)
-    free = np.ones(len(space), bool)
-    for at, first in enumerate(todo):
-        if not free[2 * at]:
-            continue
-        free[2 * at : 2 * at + 2] = False
-        pieces, line = [first], list(first.line)
-        for tip in (2 * at + 1, 2 * at):
-            while (apart := np.where(free, norm(space - space[tip]), np.inf)).min() <= min(GAP_M, 2 * distance):
-                entry = int(apart.argmin())
-                free[[entry, tip := entry ^ 1]] = False
-                pieces.append(todo[entry // 2])
-                line += pieces[-1].line[:: -1 if entry % 2 else 1]
-            line.reverse()
-        length, gap = sum(each.length_m for each in pieces), min(each.closest_m for each in pieces)
-        middle = first if len(pieces) == 1 else _unjudged("", "gap", np.array(line))
-        kind = short_kind(length, gap <= _TOUCHING_M, distance)
-        done.append(Stretch(kind, round(length, 1), middle.lat, middle.lon, gap, "", tuple(line)))
-    return done
-
-
-def _gap(tracks: Tracks, span: Floats, others: Floats) -> float:
-    found = closest(tracks, np.tile(span, (len(others), 1)), others, np.zeros(len(others), np.intp))
-    return float(found.metres.min(initial=np.inf))
-
-
 def _between(tracks: Tracks, start: float, end: float) -> Floats:
     return np.column_stack(tracks.position(np.array([start, end])))
 
 
 def _unjudged(route: str, reason: Reason, points: Floats) -> Unjudged:
-    track = tracks_of(np.array([shapely.linestrings(points)]))
     line = tuple((lon, lat) for lon, lat in np.round([short_way(points[:, 0]), points[:, 1]], 6).T.tolist())
-    return Unjudged(route, reason, round(float(track.along[-1]), 1), *_lat_lon(track, track.along[-1] / 2), line)
-
-
-def _lat_lon(tracks: Tracks, along: float) -> tuple[float, float]:
-    lon, lat = tracks.position(np.array(along))
-    return round(float(lat), 6), round(float(lon), 6)
+    return Unjudged(route, reason, *middle_of(points), line)
 
 
 def _length(tracks: Tracks, line: int) -> float:

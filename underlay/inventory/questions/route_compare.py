@@ -12,7 +12,7 @@ from underlay.inventory.parameters import About
 from underlay.loaders.wording import counted, listed
 
 if TYPE_CHECKING:
-    from underlay.analytics.geography.compare import DrawnRoute, RouteComparison
+    from underlay.analytics.geography.comparison import DrawnRoute, RouteComparison
     from underlay.inventory.jobs.job import Job
 
 _PAGE = 25
@@ -24,7 +24,7 @@ def _show(
     *,
     everything: Annotated[bool, About(f"Print every place, not only the longest {_PAGE}.", flag="--all")] = False,
 ) -> None:
-    from underlay.analytics.geography.compare import verdict_words
+    from underlay.analytics.geography.comparison import verdict_words
     from underlay.analytics.geography.wording import metres_words
 
     say(verdict_words(result))
@@ -98,7 +98,7 @@ def route_compare(
 
 
 def _route(job: Job, path: Path, name: str) -> DrawnRoute:
-    from underlay.analytics.geography.compare import DrawnRoute
+    from underlay.analytics.geography.comparison import DrawnRoute
     from underlay.analytics.geography.wording import Site
     from underlay.loaders.formats.maps.files import read_map
     from underlay.loaders.status import status_of

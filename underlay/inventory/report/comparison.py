@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import numpy as np
 import shapely
 
-from underlay.analytics.geography.compare import DrawnRoute, Line, RouteComparison, Stretch, Unjudged, verdict_words
+from underlay.analytics.geography.comparison import DrawnRoute, Line, RouteComparison, Stretch, Unjudged, verdict_words
 from underlay.analytics.geography.globe import Floats, unwrapped
 from underlay.analytics.geography.wording import metres_words
 from underlay.inventory.report.coast import coast_around
