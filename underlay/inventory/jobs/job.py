@@ -61,15 +61,13 @@ class Job:
     def snapshot(self) -> Snapshot:
         return self._snapshot or self._take(lambda: self._snapshots.of(self.options.network))
 
-    def pull_part(self, pull: Callable[[Store, str], tuple[NetworkState, Rows]]) -> bool:
-        """Work on only the rows that `pull` brings, and return True, if that will do.
+    def pull_part(self, pull: Callable[[Store, str], tuple[NetworkState, Rows]]) -> None:
+        """Work on only the rows that `pull` brings, if that will do.
 
         It will not if later questions want the whole network, or if a part would hide what is out of service.
         """
-        if self._snapshots.reused or self.store.state(self.options.network).out_of_service:
-            return False
-        self._take(lambda: Snapshot(*pull(self.store, self.options.network)))
-        return True
+        if not (self._snapshots.reused or self.store.state(self.options.network).out_of_service):
+            self._take(lambda: Snapshot(*pull(self.store, self.options.network)))
 
     def _take(self, take: Callable[[], Snapshot]) -> Snapshot:
         _ = self.store  # starting a server is no part of the pull

@@ -142,10 +142,9 @@ class _Surroundings:
     def pull(self, store: Store, network: str) -> tuple[NetworkState, Rows]:
         from underlay.inventory.references import UnknownReference
 
-        # Only the whole network knows what is out of service, the names of cut lines, and what may have been meant.
-        if not store.state(network).out_of_service:
-            with suppress(UnknownReference):
-                return store.read(network, self._rows)
+        # Only the whole network knows the names of cut lines, and what may have been meant.
+        with suppress(UnknownReference):
+            return store.read(network, self._rows)
         return store.pull(network)
 
     def _rows(self, statements: Statements, state: NetworkState) -> Rows:
