@@ -41,6 +41,8 @@ class CircuitIds:
         """A name may hold a comma, so the whole cell is tried before its parts."""
         try:
             found.refs += self._refs(text, window)
+        except OutOfService as error:
+            self._notes.append(f"A window changes nothing, because {error}.")
         except UnknownReference:
             separator = next((mark for mark in _SEPARATORS if re.search(mark, text)), None)
             if parts := [part.strip() for part in re.split(separator, text) if part.strip()] if separator else []:
@@ -56,17 +58,11 @@ class CircuitIds:
     def _refs(self, text: str, window: Window) -> list[str]:
         references = self._snapshot.references
         try:
-            try:
-                return references.resolve_all(text)
-            except OutOfService:
-                raise
-            except UnderlayError:
-                if spelt := self._respelt(text, window):
-                    return spelt
-                return references.resolve_all(text, (*THINGS, "service"))
-        except OutOfService as error:
-            self._notes.append(f"A window changes nothing, because {error}.")
-            return []
+            return references.resolve_all(text)
+        except OutOfService:
+            raise
+        except UnderlayError:
+            return self._respelt(text, window) or references.resolve_all(text, (*THINGS, "service"))
 
     def _respelt(self, text: str, window: Window) -> list[str]:
         """The circuits with this id, however it is spaced. If several fit and the provider does not decide, all."""
@@ -89,9 +85,10 @@ class CircuitIds:
             rows = self._snapshot.rows[TABLE_OF_KIND[kind].name]
             columns = [column for column in set().union(*rows) if _OTHER_ID.fullmatch(squeezed(column))]
             for row in rows:
+                ref, provider = f"{kind}:{row['id']}", _provider_key(str(row.get("provider", "")))
                 for name in (str(row[column]) for column in columns if column in row):
                     for key in filter(None, (_spaced(name), squeezed(name), name.lstrip("0") * name.isdecimal())):
-                        spellings[key][f"{kind}:{row['id']}"] = _provider_key(str(row.get("provider", "")))
+                        spellings[key][ref] = provider
         return spellings
 
 
