@@ -24,6 +24,8 @@ class Node(NamedTuple):
     """The site that stands for this one, where a load joined them."""
     in_layers_as: str | None = None
     """`site` for a device that counts as joined to the others in its site, so that layers have the site instead."""
+    transit: bool = True
+    """False is IS-IS's overload bit: the router is reached, and passes nothing on."""
 
 
 class Fiber(NamedTuple):
@@ -36,6 +38,9 @@ class Fiber(NamedTuple):
     part_of: str | None = None
     """The drawn line that it is a piece of."""
     name: str | None = None
+    metric: float | None = None
+    metric_reverse: float | None = None
+    capacity_gbps: float | None = None
 
 
 class Lightpath(NamedTuple):
@@ -45,6 +50,11 @@ class Lightpath(NamedTuple):
     route: Route = ()
     layer: str = "ip"
     capacity_gbps: float | None = None
+    """Each way."""
+    metric: float | None = None
+    """From `a` to `z`, and above 0. None counts as 1."""
+    metric_reverse: float | None = None
+    """From `z` to `a`. None counts as the same as `metric`."""
 
 
 class RiskGroup(NamedTuple):
@@ -92,6 +102,19 @@ class Service(NamedTuple):
     availability_target: float | None = None
 
 
+class Demand(NamedTuple):
+    """Traffic that the routers carry one way, from `a` to `z`. An end may be out of service, and then it is lost."""
+
+    id: str
+    a: str
+    z: str
+    gbps: float
+    layer: str | None = None
+    """None is the top one."""
+    assumed: bool = False
+    """Whether it comes from a model, and was not measured."""
+
+
 class Declared(NamedTuple):
     """Circuits that no one risk may take all of: a `diverse_from` pair, or the services of a protection group."""
 
@@ -134,6 +157,14 @@ class LostRoute(NamedTuple):
     position: int
     """Among the stored routes, where the working route is 0."""
     cause: str
+
+
+class UnreadCell(NamedTuple):
+    """A metric, capacity or `transit` that is stored as text which was not understood, so that the default counts."""
+
+    ref: str
+    column: str
+    text: str
 
 
 class SharedGround(NamedTuple):
@@ -190,6 +221,8 @@ class Network:
     out_of_service: tuple[OutOfService, ...] = ()
     lost_routes: tuple[LostRoute, ...] = ()
     survey: Survey = field(default_factory=Survey, hash=False)
+    demands: tuple[Demand, ...] = ()
+    unread_cells: tuple[UnreadCell, ...] = ()
 
 
 def buses_of(network: Network) -> set[str]:

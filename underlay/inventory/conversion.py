@@ -140,6 +140,8 @@ def rows_from_network(network: Network) -> Rows:
 
 def _plain_row(record: Any) -> Row:
     row = record._asdict()
+    if row.get("transit"):
+        del row["transit"]
     if "route" in row:
         row["route"] = ROUTE_SEPARATOR.join(row["route"]) or None
     for position, route in enumerate(row.pop("routes", ())):
