@@ -18,6 +18,8 @@ def isolated_home(tmp_path_factory):
             if name.startswith(("NEO4J_", "UNDERLAY_")):
                 patch.delenv(name)
         patch.setenv("UNDERLAY_HOME", str(home))
+        # These servers live too briefly for Java's optimising compiler to pay.
+        patch.setenv("UNDERLAY_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1")
         try:
             yield home
         finally:

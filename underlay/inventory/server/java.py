@@ -168,6 +168,7 @@ def _java(layout: Layout, jars: Path) -> list[str]:
         f"-Xmx{settings.heap_megabytes()}m",
         "-Djava.awt.headless=true",
         *(f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in _OPENED_PACKAGES),
+        *settings.java_options(),
         "-cp",
         str(jars / "*"),
     ]

@@ -32,6 +32,10 @@ def page_cache_megabytes() -> int:
     return _megabytes("UNDERLAY_PAGE_CACHE", default="512m", least=16)
 
 
+def java_options() -> list[str]:
+    return os.environ.get("UNDERLAY_JAVA_OPTIONS", "").split()
+
+
 def fixed_port() -> int | None:
     text = os.environ.get("UNDERLAY_PORT", "").strip()
     if not text:
