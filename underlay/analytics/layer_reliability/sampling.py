@@ -86,11 +86,12 @@ def rare_event(system: System, probabilities: Floats, delta: float, enough: Enou
     # Nothing fails unless some event occurs.
     high = min(1.0, math.fsum(odds))
     best = Estimate(plain, min(high, isolation_bound(system, odds)), high)
-    best = sample(best, FIRST_LANES, delta / 2, enough, budget, "pilot")
+    searches = FIRST_SEARCHES + 4 * system.nodes
+    # A large system's cover is dear, and it fails often enough that plain samples may do.
+    best = sample(best, max(FIRST_LANES, searches), delta / 2, enough, budget, "pilot")
     if enough(best.low, best.value, best.high) or budget.expired():
         return best
     cover = Cover(system, odds)
-    searches = FIRST_SEARCHES + 4 * system.nodes
     for stage in count(2):
         cover.refine(searches, budget.share(0.5))
         boxes = cover.boxes()

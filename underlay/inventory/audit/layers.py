@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from underlay.analytics.budget import Budget
 from underlay.analytics.cuts.minimum import minimum_cut
+from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.failure.sweep import LayerSweep, sweep_layer
 from underlay.analytics.layer_reliability.exclusive import exclusive_reliability
-from underlay.analytics.layer_reliability.probability import layer_reliability
+from underlay.analytics.layer_reliability.intervals import Accuracy
+from underlay.analytics.layer_reliability.probability import QUICK_SETTINGS, Reliability, layer_reliability
 from underlay.inventory.audit.checking import Checking
 from underlay.inventory.finding import Finding
 from underlay.inventory.severity import Severity
@@ -17,6 +19,10 @@ from underlay.loaders.wording import counted, listed
 
 _SECONDS_A_FIGURE = 1.0
 """For a layer's cut and for its reliability; their own commands go further."""
+_LINKS_A_FURTHER_SECOND = 1000
+_LARGE_LAYER_LINKS = 1000
+_LARGE_LAYER_SETTINGS = replace(QUICK_SETTINGS, accuracy=Accuracy(epsilon=0.04))
+"""The whole interval is then narrower than a tenth of the value, with a sixteenth of the samples that 1% takes."""
 
 
 @dataclass(frozen=True)
@@ -46,8 +52,7 @@ def audit_layer(model: FailureModel, swept: LayerSweep, budget: Budget, *, exclu
     surely = sweep_layer(model, layer.without(unknown), budget) if unknown else swept
     least = surely.surviving_pairs_at_least / swept.pairs if swept.pairs else 1.0
     cut_size, cut_count, cut_at_least, cut_exact = _smallest_cut(model, swept, surely, budget)
-    method = exclusive_reliability if exclusive else layer_reliability
-    reliability = method(model, layer, budget.share(0.1).within(_SECONDS_A_FIGURE))
+    reliability = _reliability(model, layer, budget, exclusive=exclusive)
     return LayerAudit(
         nodes=len(layer.nodes),
         links=len(layer.ends),
@@ -65,6 +70,15 @@ def audit_layer(model: FailureModel, swept: LayerSweep, budget: Budget, *, exclu
         failure_probability_confidence=reliability.confidence,
         failure_probability_exact=reliability.exact and not unknown,
     )
+
+
+def _reliability(model: FailureModel, layer: Layer, budget: Budget, *, exclusive: bool) -> Reliability:
+    method = exclusive_reliability if exclusive else layer_reliability
+    if len(layer.ends) < _LARGE_LAYER_LINKS:
+        return method(model, layer, budget.share(0.1).within(_SECONDS_A_FIGURE))
+    # Sampling stops at the accuracy, as a rule long before the time is used.
+    seconds = _SECONDS_A_FIGURE + len(layer.ends) / _LINKS_A_FURTHER_SECOND
+    return method(model, layer, budget.share(0.3).within(seconds), _LARGE_LAYER_SETTINGS)
 
 
 def _has_every_split(model: FailureModel, swept: LayerSweep, surely: LayerSweep) -> bool:
