@@ -10,7 +10,18 @@ from py2neo.ogm import Model, Property, Repository
 
 from underlay.inventory.connection import connect
 
-__all__ = ["Fiber", "Finding", "Lightpath", "Node", "PowerLine", "RiskGroup", "Service", "SupplyNode", "repository"]
+__all__ = [
+    "Demand",
+    "Fiber",
+    "Finding",
+    "Lightpath",
+    "Node",
+    "PowerLine",
+    "RiskGroup",
+    "Service",
+    "SupplyNode",
+    "repository",
+]
 
 
 def repository() -> Any:
@@ -51,6 +62,7 @@ class Node(_Element):
     lat = Property()
     lon = Property()
     failure_probability = Property()
+    transit = Property()
     services_lost = Property()
     sites = _related("HOUSED_IN", "Node")
     fibers = _related("ENDS_AT", "Fiber", incoming=True)
@@ -62,6 +74,9 @@ class Fiber(_Element):
     length_km = Property()
     failure_probability = Property()
     geometry = Property()
+    capacity_gbps = Property()
+    metric = Property()
+    metric_reverse = Property()
     services_lost = Property()
     ends = _related("ENDS_AT", "Node")
     lightpaths = _related("RIDES", "Lightpath", incoming=True)
@@ -71,6 +86,8 @@ class Fiber(_Element):
 class Lightpath(_Element):
     layer = Property()
     capacity_gbps = Property()
+    metric = Property()
+    metric_reverse = Property()
     ends = _related("ENDS_AT", "Node")
     route = _related("RIDES", "Fiber", "Lightpath")
     services = _related("USES", "Service", incoming=True)
@@ -111,6 +128,14 @@ class Service(_Element):
     working = _related("USES", "Fiber", "Lightpath", role="working")
     protection = _related("USES", "Fiber", "Lightpath", role="protection")
     findings = _related("ABOUT", "Finding", incoming=True)
+
+
+class Demand(_Element):
+    a = Property()
+    z = Property()
+    gbps = Property()
+    layer = Property()
+    assumed = Property()
 
 
 class Finding(_Element):

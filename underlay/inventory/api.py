@@ -100,7 +100,7 @@ class Network(Questions):
         export.export(self._store, self.name, path)
 
     def table(self, name: str) -> pd.DataFrame:
-        """One of the nine tables as it is stored, with full references."""
+        """One of the tables as it is stored, with full references."""
         if name not in TABLES:
             raise UnderlayError(f"there is no table {name!r}; the tables are {', '.join(TABLES)}")
         return tables_from_rows(self._store.pull(self.name)[1])[name]

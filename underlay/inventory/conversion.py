@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from math import inf
 from typing import TYPE_CHECKING, Any
 
 from underlay.analytics import network as typed
@@ -32,13 +33,15 @@ _TYPES: dict[str, Any] = {
     "power_lines": typed.PowerLine,
     "supplies": typed.Supply,
     "services": typed.Service,
+    "demands": typed.Demand,
 }
 
 
 def network_from_rows(rows: Rows) -> Network:
     """What the analyses see, which leaves out all that is not in service."""
-    tables: dict[str, Any] = {table: _typed_rows(table, rows.get(table, [])) for table in _TYPES}
-    network = Network(**tables, declared=declared_in(rows), doubts=doubts_in(rows))
+    unread: list[typed.UnreadCell] = []
+    tables: dict[str, Any] = {table: _typed_rows(table, rows.get(table, []), unread) for table in _TYPES}
+    network = Network(**tables, declared=declared_in(rows), doubts=doubts_in(rows), unread_cells=tuple(unread))
     inactive = inactive_things(rows)
     return with_pooled_risks(in_service(network, inactive) if inactive else network)
 
@@ -101,16 +104,36 @@ def _doubt(row: Row) -> typed.Doubt:
     )
 
 
-def _typed_rows(table: str, rows: list[Row]) -> tuple[Any, ...]:
+def _typed_rows(table: str, rows: list[Row], unread: list[typed.UnreadCell]) -> tuple[Any, ...]:
     record = _TYPES[table]
-    columns = {name: [row.get(name, record._field_defaults.get(name)) for row in rows] for name in record._fields}
+    defaults = dict.fromkeys(record._fields) | record._field_defaults
+    columns = {name: [row.get(name, default) for row in rows] for name, default in defaults.items()}
     _check_cells(table, rows, columns)
+    for name in [column.name for column in TABLES[table].columns if column.lenient]:
+        unread += _understand(table, name, columns, defaults[name])
     if table == "lightpaths":
         columns["route"] = [tuple(route.split(ROUTE_SEPARATOR)) if route else () for route in columns["route"]]
     if table == "services":
         roles = sorted(filter(is_service_route, set().union(*rows)), key=service_route_position)
         columns["routes"] = [tuple(tuple(row[r].split(ROUTE_SEPARATOR)) for r in roles if r in row) for row in rows]
     return tuple(map(record, *columns.values()))
+
+
+def _understand(table: str, name: str, columns: dict[str, list[Any]], default: bool | None) -> list[typed.UnreadCell]:
+    """Put values in the place of a lenient column's text, and the default where that is not understood."""
+    cells, unread = columns[name], []
+    for at, cell in enumerate(cells):
+        if cell is default or (type(cell) is bool if default is not None else type(cell) is float and 0 < cell < inf):
+            continue
+        from underlay.loaders.tabular.traffic_columns import understood
+
+        try:
+            value = understood(name, cell)
+        except ValueError:
+            value = None
+            unread.append(typed.UnreadCell(f"{TABLES[table].kind}:{columns['id'][at]}", name, str(cell)))
+        cells[at] = default if value is None else value
+    return unread
 
 
 def _check_cells(table: str, rows: list[Row], columns: dict[str, list[Any]]) -> None:
@@ -122,7 +145,7 @@ def _check_cells(table: str, rows: list[Row], columns: dict[str, list[Any]]) -> 
         most = float("inf") if column.most is None else column.most
         for row, cell in zip(rows, columns[column.name], strict=False):
             if column.numeric:
-                sound = cell is None or (isinstance(cell, int | float) and least <= cell <= most)
+                sound = least <= cell <= most if isinstance(cell, int | float) else cell is None and not column.required
             else:
                 sound = isinstance(cell, str)
             if not sound:
@@ -134,14 +157,15 @@ def _check_cells(table: str, rows: list[Row], columns: dict[str, list[Any]]) -> 
 
 
 def rows_from_network(network: Network) -> Rows:
-    """Of the nine tables only."""
+    """Of the tables only."""
     return {table: [_plain_row(record) for record in getattr(network, table)] for table in _TYPES}
 
 
 def _plain_row(record: Any) -> Row:
     row = record._asdict()
-    if row.get("transit"):
-        del row["transit"]
+    for flag in ("transit", "assumed"):
+        if flag in row and row[flag] == record._field_defaults[flag]:
+            del row[flag]
     if "route" in row:
         row["route"] = ROUTE_SEPARATOR.join(row["route"]) or None
     for position, route in enumerate(row.pop("routes", ())):
@@ -155,10 +179,11 @@ def tables_from_rows(rows: Rows) -> "Tables":
     tables = {}
     for name, table in TABLES.items():
         numeric = {column.name: column.numeric for column in table.columns}
-        present = dict.fromkeys(column for row in rows[name] for column in row)
+        table_rows = rows.get(name, [])
+        present = dict.fromkeys(column for row in table_rows for column in row)
         columns = {}
         for column in {**numeric, **present}:
-            cells = pd.Series([row.get(column) for row in rows[name]], dtype=object)
+            cells = pd.Series([row.get(column) for row in table_rows], dtype=object)
             columns[column] = pd.to_numeric(cells, errors="coerce").astype(float) if numeric.get(column) else cells
         tables[name] = pd.DataFrame(columns)
     return tables

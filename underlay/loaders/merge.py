@@ -20,6 +20,7 @@ from underlay.loaders.checks.routes import RouteChecker
 from underlay.loaders.checks.rows import INVALID, Rows
 from underlay.loaders.checks.standing import doubts_of
 from underlay.loaders.checks.suspects import suspect_columns
+from underlay.loaders.checks.traffic import read_lenient_cells
 from underlay.loaders.checks.walks import Links
 from underlay.loaders.dataset import Dataset, Tables
 from underlay.loaders.joining import joined
@@ -36,7 +37,7 @@ def merge(
     prune: bool = False,
     remove: Mapping[str, Sequence[tuple[str, ...]]] | None = None,
 ) -> Tables:
-    """All nine tables, in checked form, as they will stand. Takes time linear in the rows and hops of the result.
+    """All the tables, in checked form, as they will stand. Takes time linear in the rows and hops of the result.
 
     `current` is in checked form, and may lack tables. A column that `incoming` has overwrites, a blank in it clears,
     and a column that it lacks stays. `replace` starts from nothing. `prune` removes what `incoming`'s sources had and
@@ -52,6 +53,7 @@ def merge(
     new = {name: clean(Rows.of(table, incoming.tables.get(name)), log) for name, table in TABLES.items()}
     for name in ("nodes", "lightpaths"):
         keep_stored_ids(new[name], stored[name], log)
+    read_lenient_cells(new, stored, incoming, log)
     house_equipment(new["nodes"], stored["nodes"], log)
     complete_circuits(new, stored, log)
     removed = {name: set(map(tuple, (remove or {}).get(name, ()))) for name in TABLES}

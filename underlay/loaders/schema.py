@@ -4,10 +4,12 @@ In a *checked* table `a`, `z`, `site` and `group` hold bare ids; `member`, `supp
 references (`fiber:F1`); a route holds full references joined by `|`, in order from `a` to `z`; and defaults are
 filled in. Number columns are floats, every other column is text, and a blank cell is whatever `pandas.isna` accepts.
 `status`, `provider` and `parent` are as written. `diverse_from` holds full references joined by `|`, beside any text
-that names nothing in the network.
+that names nothing in the network. A lenient column holds floats or booleans, beside text that was not understood or
+that an earlier release stored.
 """
 
 import re
+from collections.abc import Mapping, Sized
 from dataclasses import dataclass
 from typing import Literal
 
@@ -31,6 +33,8 @@ class Column:
     most: float | None = None
     sparse: bool = False
     """Left out of a checked table, and so of an export, where no row has it."""
+    lenient: bool = False
+    """Holds a number or a flag, and keeps as text what is neither."""
 
     @property
     def numeric(self) -> bool:
@@ -44,6 +48,8 @@ class Table:
     """The prefix of a reference to a row; None where the rows are relationships."""
     key: tuple[str, ...]
     columns: tuple[Column, ...]
+    sparse: bool = False
+    """Left out of counts and of an export where it has no rows."""
 
     def column(self, name: str) -> Column | None:
         """The declaration of a column, or None for one of the operator's own."""
@@ -81,8 +87,12 @@ def _probability(name: str, default: float | None = None) -> Column:
     return Column(name, "probability", default=default, least=0, most=1)
 
 
-def _elements(name: str, kind: str, *columns: Column) -> Table:
-    return Table(name, kind, ("id",), (Column("id", required=True), *columns, Column(SOURCE)))
+def _lenient(name: str) -> Column:
+    return Column(name, sparse=True, lenient=True)
+
+
+def _elements(name: str, kind: str, *columns: Column, sparse: bool = False) -> Table:
+    return Table(name, kind, ("id",), (Column("id", required=True), *columns, Column(SOURCE)), sparse)
 
 
 def _relationships(name: str, *columns: Column) -> Table:
@@ -93,6 +103,7 @@ _ENDS = (_reference("a", "node"), _reference("z", "node"))
 _POSITION = (Column("lat", "number", least=-90, most=90), Column("lon", "number", least=-180, most=180))
 _FAILURE = _probability("failure_probability")
 _STATUS, _DIVERSE_FROM = Column("status", sparse=True), Column("diverse_from", sparse=True)
+_METRICS = (_lenient("metric"), _lenient("metric_reverse"))
 
 TABLES: dict[str, Table] = {
     table.name: table
@@ -105,8 +116,19 @@ TABLES: dict[str, Table] = {
             Column("site", "reference", refers_to=("node",)),
             _FAILURE,
             _STATUS,
+            _lenient("transit"),
         ),
-        _elements("fibers", "fiber", *_ENDS, _amount("length_km"), _FAILURE, Column("geometry"), _STATUS),
+        _elements(
+            "fibers",
+            "fiber",
+            *_ENDS,
+            _amount("length_km"),
+            _FAILURE,
+            Column("geometry"),
+            _STATUS,
+            *_METRICS,
+            _lenient("capacity_gbps"),
+        ),
         _elements(
             "lightpaths",
             "lightpath",
@@ -117,6 +139,7 @@ TABLES: dict[str, Table] = {
             _STATUS,
             Column("provider", sparse=True),
             _DIVERSE_FROM,
+            *_METRICS,
         ),
         _elements("risk_groups", "group", Column("kind"), _probability("probability"), Column("parent", sparse=True)),
         _relationships(
@@ -151,7 +174,25 @@ TABLES: dict[str, Table] = {
             _DIVERSE_FROM,
             Column("protection_group", sparse=True),
         ),
+        _elements(
+            "demands",
+            "demand",
+            *_ENDS,
+            Column("gbps", "number", required=True, least=0),
+            Column("layer"),
+            _lenient("assumed"),
+            _STATUS,
+            sparse=True,
+        ),
     )
 }
 
 TABLE_OF_KIND: dict[str, Table] = {table.kind: table for table in TABLES.values() if table.kind}
+
+
+def shown_counts(counts: Mapping[str, int]) -> dict[str, int]:
+    return {name: count for name, count in counts.items() if count or name not in TABLES or not TABLES[name].sparse}
+
+
+def counts_of(tables: Mapping[str, Sized]) -> dict[str, int]:
+    return shown_counts({name: len(rows) for name, rows in tables.items()})

@@ -11,6 +11,7 @@ from underlay.inventory.store import networks, staging
 from underlay.inventory.store.change import difference
 from underlay.inventory.store.networks import Store
 from underlay.inventory.store.results import ProposedRoute, Results, write_results
+from underlay.loaders.schema import counts_of
 
 SCRATCH = (
     "MATCH (n) WHERE n.network STARTS WITH '~scratch/' OR n:UnderlayScratch OR n:UnderlayLock RETURN count(n) AS n"
@@ -34,7 +35,7 @@ def test_any_network_can_follow_any_other(store, name, put, cypher):
         assert put(network).revision == seed + 1
         assert holds(store, name, network)
         assert set(network_from_rows(store.pull(name)[1]).services) == set(network.services)
-        assert store.counts(name) == {table: len(rows) for table, rows in rows_from_network(network).items()}
+        assert store.counts(name) == counts_of(rows_from_network(network))
     assert put(network).revision == 4
     assert cypher(SCRATCH) == [{"n": 0}]
 

@@ -29,6 +29,7 @@ def in_service(network: Network, inactive: Mapping[str, str]) -> Network:
         power_lines=tuple(row for row in network.power_lines if f"line:{row.id}" not in out),
         supplies=tuple(row for row in network.supplies if row.supplier not in out and row.consumer not in out),
         services=tuple(services),
+        demands=tuple(row for row in network.demands if f"demand:{row.id}" not in out),
         out_of_service=tuple(OutOfService(ref, cause, inactive[cause]) for ref, cause in sorted(out.items())),
         lost_routes=tuple(lost),
     )

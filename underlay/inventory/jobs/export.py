@@ -8,6 +8,7 @@ from underlay.inventory.progress import log
 from underlay.inventory.store.networks import Store
 from underlay.loaders import export as files
 from underlay.loaders.doubts import EARLIER_RELEASE, STANDING_KINDS
+from underlay.loaders.schema import counts_of
 
 _DRAWN = {"geojson": ("nodes", "fibers", "supply_nodes", "power_lines"), "graphml": ("nodes", "fibers")}
 
@@ -31,7 +32,7 @@ def export(store: Store, network: str, path: str | Path, format: str | None = No
     doubts = [doubt for doubt in rows[DOUBTS] if doubt["kind"] not in in_the_cells]
     rows = {**rows, DOUBTS: doubts}
     written = files.export(tables_from_rows(rows), path, format, doubts)
-    counts = {table: len(rows[table]) for table in _DRAWN.get(format, rows) if rows[table] or table != DOUBTS}
+    counts = counts_of({table: rows[table] for table in _DRAWN.get(format, rows) if rows[table] or table != DOUBTS})
     left_out = tuple(table for table in rows if rows[table] and table not in counts)
     if DOUBTS in left_out:
         log.warning("%s has no place for the doubts (%s); loaded back, it would hide them", format, len(doubts))

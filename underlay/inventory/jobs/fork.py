@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from underlay.inventory.errors import UnderlayError
 from underlay.inventory.store.networks import Store
+from underlay.loaders.schema import counts_of
 
 
 @dataclass(frozen=True)
@@ -22,4 +23,4 @@ def fork(store: Store, network: str, name: str, *, overwrite: bool = False) -> F
     if not overwrite and any(state.name == name for state in store.networks()):
         raise UnderlayError(f"there is a network {name!r} already; choose another name, or give --replace")
     revised = store.revise(name, lambda _: rows, revision=None if overwrite else 0)
-    return Forked(name, revised.revision, network, {table: len(rows[table]) for table in rows})
+    return Forked(name, revised.revision, network, counts_of(rows))

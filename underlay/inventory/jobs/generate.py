@@ -14,7 +14,7 @@ from underlay.loaders.dataset import from_rows
 from underlay.loaders.export import export
 from underlay.loaders.merge import merge
 from underlay.loaders.reading import read
-from underlay.loaders.schema import SOURCE
+from underlay.loaders.schema import SOURCE, counts_of
 
 GENERATED = "generated"
 BACKBONE = "topohub:sndlib/germany50"
@@ -27,7 +27,7 @@ def generate(path: Path, nodes: int, seed: int) -> dict[str, int]:
         raise UnderlayError(f"{path} exists, and generated data never overwrites anything; choose another path")
     rows = _generated_rows(generated_inventory(nodes, seed))
     export(tables_from_rows(rows), path)
-    return {table: len(found) for table, found in rows.items()}
+    return counts_of(rows)
 
 
 def load_demo(store: Store, network: str, seed: int) -> Loaded:

@@ -28,7 +28,7 @@ from underlay.loaders.dataset import Dataset
 from underlay.loaders.formats.netbox.reload import Reload
 from underlay.loaders.merge import merge
 from underlay.loaders.reading import read
-from underlay.loaders.schema import TABLES
+from underlay.loaders.schema import TABLES, counts_of
 from underlay.loaders.source import ReadOptions
 
 _EXAMPLES = 5
@@ -110,7 +110,7 @@ def load_dataset(
         network,
         revised.revision,
         dry_run,
-        counts={table: len(revised.rows[table]) for table in TABLES},
+        counts=counts_of({table: revised.rows[table] for table in TABLES}),
         changes={table: _summary(table, change) for table, change in revised.change.items()},
         notes=tuple(dataset.notes),
         warnings=tuple(dataset.warnings),

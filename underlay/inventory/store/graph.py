@@ -20,6 +20,7 @@ ELEMENT_LABELS = {
     "supply": "SupplyNode",
     "line": "PowerLine",
     "service": "Service",
+    "demand": "Demand",
 }
 LABELS = {
     **ELEMENT_LABELS,
@@ -36,7 +37,27 @@ ROUTE_TYPES = {"lightpaths": "RIDES", "services": "USES"}
 RELATIONSHIP_TYPES = {"risk_members": "AFFECTS", "supplies": "SUPPLIES"}
 LOADED_TYPES = ["ENDS_AT", "HOUSED_IN", *ROUTE_TYPES.values(), *RELATIONSHIP_TYPES.values()]
 
-FIGURES_SINCE_FORMAT_2 = {"buses_lost", "doubts", "end_risks", "evidence", "out_of_service", "separation_m"}
+_TRAFFIC_FIGURES = {
+    "minutes_over_per_year",
+    "needed_capacity_gbps",
+    "normal_load_gbps",
+    "normal_reverse_load_gbps",
+    "normal_utilisation",
+    "traffic_revision",
+    "worst_load_gbps",
+    "worst_reverse_load_gbps",
+    "worst_risk",
+    "worst_utilisation",
+}
+FIGURES_SINCE_FORMAT_2 = {
+    *_TRAFFIC_FIGURES,
+    "buses_lost",
+    "doubts",
+    "end_risks",
+    "evidence",
+    "out_of_service",
+    "separation_m",
+}
 FIGURES = {
     *FIGURES_SINCE_FORMAT_2,
     "audit_revision",
@@ -65,15 +86,18 @@ def property_name(column: str) -> str:
 
 
 def is_link(table: Table, column: str) -> bool:
-    """Whether the column is stored as relationships instead of as a property."""
+    """Whether the column is stored as relationships instead of as a property.
+
+    A demand's ends are properties: a full matrix would hang thousands of relationships on each router, which every
+    walk from a router would have to pass.
+    """
     declared = table.column(column)
-    return declared is not None and declared.type in ("reference", "route")
+    return declared is not None and declared.type in ("reference", "route") and table.kind != "demand"
 
 
 def property_columns(table: Table, own_columns: OwnColumns) -> list[str]:
-    return [column.name for column in table.columns if not is_link(table, column.name)] + own_columns.get(
-        table.name, []
-    )
+    declared = [column.name for column in table.columns if not is_link(table, column.name)]
+    return list(dict.fromkeys([*declared, *own_columns.get(table.name, [])]))
 
 
 def own_columns_of(rows: Rows) -> dict[str, list[str]]:

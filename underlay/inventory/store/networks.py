@@ -20,7 +20,7 @@ from underlay.inventory.store.pull import pull_rows
 from underlay.inventory.store.renaming import Renames, renamed, write_renames
 from underlay.inventory.store.settling import still_concerning
 from underlay.inventory.store.upgrade import UPGRADES
-from underlay.loaders.schema import PHYSICAL_LAYER, TABLES
+from underlay.loaders.schema import PHYSICAL_LAYER, TABLES, shown_counts
 
 Result = TypeVar("Result")
 
@@ -227,4 +227,4 @@ def _counts(statements: Statements) -> dict[str, int]:
             continue
         sources = [{"Label": ELEMENT_LABELS[k], "TYPE": RELATIONSHIP_TYPES[name]} for k in table.columns[0].refers_to]
         counts[name] = sum(statements.value("networks.count_relationships", labels) for labels in sources)
-    return counts
+    return shown_counts(counts)

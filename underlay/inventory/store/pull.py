@@ -12,6 +12,7 @@ from underlay.inventory.store.graph import (
     OwnColumns,
     Row,
     Rows,
+    is_link,
     property_columns,
     property_name,
 )
@@ -34,7 +35,7 @@ def pull_table(statements: Statements, table: Table, own_columns: OwnColumns) ->
     rows = {cells[0]: _row(columns, cells) for cells in values}
     if not rows:
         return []
-    if table.column("a") or table.column("site"):
+    if is_link(table, "a") or is_link(table, "site"):
         for owner, column, end in statements.value("pull.ends" if table.column("a") else "pull.sites", labels):
             if owner in rows and column and end:
                 rows[owner][column] = end

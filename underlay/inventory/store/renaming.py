@@ -42,7 +42,10 @@ def write_renames(statements: Statements, renames: Renames) -> None:
         return
     for kind, label in ELEMENT_LABELS.items():
         pairs = [(old, new) for old, new in renames.items() if old.startswith(f"{kind}:")]
-        _move(statements, label, {old.partition(":")[2]: new.partition(":")[2] for old, new in pairs})
+        ids = {old.partition(":")[2]: new.partition(":")[2] for old, new in pairs}
+        _move(statements, label, ids)
+        if kind == "node" and ids:
+            statements.run("renaming.demand_ends", ids=ids)
     findings = statements.value("renaming.findings")
     moves, updates = {}, []
     for finding in findings:

@@ -19,16 +19,17 @@ FORMATS = ("csv", *_WRITERS)
 def export(
     tables: Tables, path: str | Path, format: str | None = None, doubts: Sequence[Mapping[str, Any]] = ()
 ) -> list[Path]:
-    """Write all nine tables, in checked form, and return the files written. Each appears whole or not at all.
+    """Write all the tables, in checked form, and return the files written. Each appears whole or not at all.
 
     Without a format, the path's ending gives it; a path with none is a folder of CSV files. Sheets carry the
-    `doubts` along in a tenth table.
+    `doubts` along in a table of their own.
     """
     path = Path(path)
     format = format_for(path, format)
     if format == "csv":
-        # The doubts of an earlier export must not stay behind to be loaded with these tables.
-        columns = sheets.all_columns(tables, doubts if doubts or (path / "doubts.csv").exists() else None)
+        # The doubts and demands of an earlier export must not stay behind to be loaded with these tables.
+        earlier = [name for name in ("doubts", "demands") if (path / f"{name}.csv").exists()]
+        columns = sheets.all_columns(tables, doubts if doubts or "doubts" in earlier else None, earlier)
         files = {path / name: data for name, data in sheets.as_csv_files(columns).items()}
     elif format in _SHEETS:
         files = {path: _SHEETS[format](sheets.all_columns(tables, doubts or None))}

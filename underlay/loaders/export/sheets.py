@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from underlay.loaders.checks.cells import as_text
@@ -30,12 +30,21 @@ def columns_of(tables: Tables, name: str) -> dict[str, list[Any]]:
     return Rows.of(TABLES[name], Rows.of(TABLES[name], tables.get(name)).frame()).columns
 
 
-def all_columns(tables: Tables, doubts: Sequence[Mapping[str, Any]] | None) -> Sheets:
-    sheets = {name: columns_of(tables, name) for name in TABLES}
+def all_columns(tables: Tables, doubts: Sequence[Mapping[str, Any]] | None, also: Collection[str] = ()) -> Sheets:
+    """A sparse table with no rows is left out, unless it is one of `also`."""
+    sheets = {
+        name: columns_of(tables, name)
+        for name, table in TABLES.items()
+        if not table.sparse or name in also or len(tables.get(name, ()))
+    }
     if doubts is not None:
         rows = list(map(to_cells, doubts))
         sheets["doubts"] = {heading: [row[at] for row in rows] for at, heading in enumerate(HEADER)}
     return sheets
+
+
+def _as_written(cell: Any) -> str | None:
+    return str(cell).lower() if type(cell) is bool else as_text(cell)
 
 
 def as_csv_files(sheets: Sheets) -> dict[str, bytes]:
@@ -46,7 +55,7 @@ def as_csv_files(sheets: Sheets) -> dict[str, bytes]:
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow(map(guarded, columns))
         for row in zip(*columns.values(), strict=True):
-            writer.writerow([guarded(cell) if type(cell) is str else as_text(cell) for cell in row])
+            writer.writerow([guarded(cell) if type(cell) is str else _as_written(cell) for cell in row])
         files[f"{name}.csv"] = text.getvalue().encode()
     return files
 
@@ -67,7 +76,7 @@ def as_workbook(sheets: Sheets) -> bytes:
         """openpyxl would make a formula of `=x`, an error of `#N/A`, and would drop a float's 17th digit."""
         if value is None:
             return None
-        cell = WriteOnlyCell(sheet, value if type(value) is str else as_text(value))
+        cell = WriteOnlyCell(sheet, value if type(value) is str else _as_written(value))
         cell.data_type = "n" if type(value) in (int, float) else "s"
         return cell
 

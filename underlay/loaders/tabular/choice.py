@@ -14,6 +14,8 @@ from underlay.loaders.tabular.vocabulary import MEMBERS, squeezed, tables_called
 from underlay.loaders.wording import listed
 
 RISK_TABLES = ["risk_groups", "risk_members"]
+BY_COLUMNS = [name for name in TABLES if name != "demands"]
+"""The tables that a sheet is tried as where its name says nothing. Demands have rules of their own."""
 _DEVICES = "device deviceid devicename hostname host equipment equipmentid router routername networkelement ne"
 _NETBOX_COLUMNS = {"ID", "Name", "Status", "Tenant"}
 _ONLY_NETBOX = {"Slug", "Tenant Group", "Facility", "Manufacturer"}
@@ -51,7 +53,7 @@ def choose(sheet: Sheet, rows: Grid, house: HouseNames) -> Header | None:
     """By its name if that says anything, else by columns that only one table has."""
     if not sheet.told and (header := _list_of_risks(sheet, rows, house)):
         return header
-    headers = best_headers(rows, sheet.tables or TABLES, house)
+    headers = best_headers(rows, sheet.tables or BY_COLUMNS, house)
     if sheet.tables == ["nodes"] and headers and _is_from_netbox(sheet, headers[0]):
         # NetBox numbers its sites and its devices each from 1, and its other exports name them.
         headers = [_by_name(headers[0], rows, house)]

@@ -8,7 +8,7 @@ from pathlib import Path
 from underlay.loaders.roles import RISK_KINDS, Role, role_of
 from underlay.loaders.schema import TABLES
 from underlay.loaders.source import ReadOptions, Source
-from underlay.loaders.tabular.meanings import meanings
+from underlay.loaders.tabular.meanings import meanings, traffic_meaning
 from underlay.loaders.tabular.vocabulary import squeezed
 from underlay.loaders.wording import listed
 
@@ -70,8 +70,9 @@ def _entry(source: Source, section: str, theirs: str, ours: object) -> tuple[str
         raise source.error(f"[{section}] {theirs!r} must be given a name in quotes")
     if section == "tables":
         if ours and ours not in TABLES:
-            raise source.error(f"[tables] {ours!r} is not a table", f"use {listed(TABLES, 9, 'or')}")
+            raise source.error(f"[tables] {ours!r} is not a table", f"use {listed(TABLES, 10, 'or')}")
         return squeezed(re.sub(r"\.[a-z]{2,4}$", "", theirs)), ours
-    if ours not in _ROLES and not any(meanings(table, ours) for table in TABLES if section in (table, _EVERY_TABLE)):
+    tables = [table for table in TABLES if section in (table, _EVERY_TABLE)]
+    if ours not in _ROLES and not any(meanings(table, ours) or traffic_meaning(table, ours) for table in tables):
         raise source.error(f"[{section}] {ours!r} is not a column", 'write each line as "Your name" = "our_name"')
     return squeezed(theirs), ours

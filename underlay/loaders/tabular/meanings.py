@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from underlay.loaders.roles import heading_words, heads_groups, role_of
 from underlay.loaders.schema import TABLES
-from underlay.loaders.tabular.vocabulary import MEMBERS, UNITS, column_names, words
+from underlay.loaders.tabular.vocabulary import MEMBERS, UNITS, column_names, traffic_names, words
 
 _LONGEST_NAME = 80
 _LOOSE = 4
@@ -35,10 +35,21 @@ def meanings(table: str, header: str) -> tuple[Meaning, ...]:
     whole = "".join(parts)
     if whole == "commitrate" and whole in names:  # NetBox's, whose export gives kbit/s and does not say so
         return (Meaning("capacity_gbps", _LOOSE, 1e-6),)
-    if whole in names:
-        return tuple(Meaning(column, rank) for column, rank in names[whole].items())
     if table == "services" and (more := re.fullmatch(r"(protection|backup)(route|path)?([2-9]|[1-9]\d)", whole)):
         return (Meaning(f"protection_{more[3]}", 0),)
+    return _by_name(parts, names) or _by_its_unit(table, parts) or _by_its_words(table, header)
+
+
+@lru_cache(maxsize=4096)
+def traffic_meaning(table: str, header: str) -> Meaning | None:
+    """Of a heading that gives a metric, a fiber's capacity or `transit`."""
+    return next(iter(_by_name(words(header[:_LONGEST_NAME]), traffic_names(table))), None)
+
+
+def _by_name(parts: list[str], names: dict[str, dict[str, int]]) -> tuple[Meaning, ...]:
+    """One of the names, with or without a unit after it."""
+    if (whole := "".join(parts)) in names:
+        return tuple(Meaning(column, rank) for column, rank in names[whole].items())
     for cut in range(len(parts) - 1, 0, -1):
         name, unit = "".join(parts[:cut]), "".join(parts[cut:]).removeprefix("in")
         found = tuple(
@@ -48,7 +59,15 @@ def meanings(table: str, header: str) -> tuple[Meaning, ...]:
         )
         if found:
             return found
-    return _by_its_words(table, header)
+    return ()
+
+
+def _by_its_unit(table: str, parts: list[str]) -> tuple[Meaning, ...]:
+    """In a list of demands, any heading that ends in a rate is their size: `Mbps`, `March peak (Gb/s)`."""
+    for cut in range(len(parts)) if table == "demands" else ():
+        if len(unit := "".join(parts[cut:])) > 2 and unit in UNITS["gbps"]:
+            return (Meaning("gbps", 1 if cut == 0 else 2, UNITS["gbps"][unit]),)
+    return ()
 
 
 def _by_its_words(table: str, header: str) -> tuple[Meaning, ...]:

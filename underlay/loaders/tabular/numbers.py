@@ -75,7 +75,7 @@ def number(cell: Any, column: str, mark: str | None, scale: float | None) -> flo
         plain = written and written.marks(column) and not written.unit
         if column in _COMPASS and not plain and (angle := degrees(cell, column)) is not None:
             return angle
-        if column.endswith("_gbps") and (rate := named_rate(cell)) is not None:
+        if column.endswith("gbps") and (rate := named_rate(cell)) is not None:
             return rate
     marks = written.marks(column) if written else []
     if not written or not marks:
@@ -108,7 +108,7 @@ def _unit(written: _Written, column: str) -> float | None:
     if unit not in units:
         if column in _COMPASS:
             raise NumberError(f"is not a number in a unit of {column}", "see that lat and lon are not swapped")
-        own = column.rpartition("_")[2] if column.endswith(("_km", "_gbps", "_mw", "_hours")) else "a plain number"
+        own = column.rpartition("_")[2] if column.endswith(("_km", "gbps", "_mw", "_hours")) else "a plain number"
         raise NumberError(f"is not a number in a unit of {column}", f"convert it to {own}")
     return units[unit]
 

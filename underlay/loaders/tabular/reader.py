@@ -11,7 +11,7 @@ from underlay.loaders.problems import InputError, Problem
 from underlay.loaders.schema import TABLES
 from underlay.loaders.source import ReadOptions, Source
 from underlay.loaders.tabular import delimited
-from underlay.loaders.tabular.choice import Sheet, choose
+from underlay.loaders.tabular.choice import BY_COLUMNS, Sheet, choose
 from underlay.loaders.tabular.header import Header, best_headers
 from underlay.loaders.tabular.headings import SEARCHED_ROWS, Grid
 from underlay.loaders.tabular.layouts import read_layout
@@ -60,7 +60,7 @@ class TableReader:
 
     def _fit(self, text: str, separator: str, tables: list[str]) -> tuple[bool, int, int]:
         rows = delimited.first_rows(text, separator, 10 * SEARCHED_ROWS)
-        headers = best_headers(rows, tables or TABLES, self.house)
+        headers = best_headers(rows, tables or BY_COLUMNS, self.house)
         return (*headers[0].fit, 0) if headers else (False, 0, max(map(len, rows[:1]), default=0))
 
     def _read_workbook(self, source: Source, insist: bool) -> Dataset:
@@ -100,6 +100,8 @@ class TableReader:
             return Dataset(doubts=list(found), account=[Entry("used", "as doubts", sheet.place)])
         if laid_out := read_layout(sheet, rows):
             return laid_out
+        if sheet.name == "demands" and not sheet.told:
+            sheet = replace(sheet, tables=["services", "demands"])
         circuits, leased = leased_rows(sheet, rows, self.house) or (None, None)
         header = circuits if circuits and leased is None else choose(sheet, rows, self.house)
         if header is None:

@@ -29,6 +29,7 @@ from underlay.loaders.tabular.header import Header
 from underlay.loaders.tabular.headings import Grid
 from underlay.loaders.tabular.mapping import HouseNames
 from underlay.loaders.tabular.numbers import NumberError, decimal_mark, number
+from underlay.loaders.tabular.traffic_columns import given_by
 from underlay.loaders.tabular.vocabulary import (
     AVAILABILITY,
     UNITS,
@@ -79,6 +80,7 @@ class TableBuilder:
                 self._add_own(name, at, cells[at], roles[at])
         self._note_names(cells)
         self.result.account += other_columns.account(header, roles, self.file)
+        self._add_traffic_columns(list(roles), cells, mark, guess=not (circuits or header.exported))
         self._add_sections(body.sections)
         derive_probability(header, self.columns, self.row_numbers, self.file, self.result)
         other_columns.derive(header, roles, cells, self.columns, self.file)
@@ -86,6 +88,19 @@ class TableBuilder:
             self.columns[CIRCUIT] = ["yes"] * len(self.row_numbers)
         self._add_tables(body, listing)
         return self.result
+
+    def _add_traffic_columns(self, free: list[int], cells: list[list[Any]], mark: str | None, guess: bool) -> None:
+        """A column under another heading than ours stays as a property too."""
+        headings, cells = [self.header.cells[at] for at in free], [cells[at] for at in free]
+        for given in given_by(self.header.table, headings, cells, self.house, mark, guess):
+            if given.heading != given.column:
+                if given.column in self.columns:
+                    self.columns[f"{given.column}_original"] = self.columns[given.column]
+                self._note(f"read {given.heading!r} as {given.column}")
+            self.columns[given.column] = given.cells
+            used = Entry("used", f"as {given.column}", self.file, column=given.heading)
+            self.result.account = [used if each.column == given.heading else each for each in self.result.account]
+            self.result.unexplained = [each for each in self.result.unexplained if each.column != given.heading]
 
     def _add_sections(self, sections: list[str | None]) -> None:
         """A section may be a region, or a duct with its fibers below it."""
@@ -171,7 +186,11 @@ class TableBuilder:
                 )
                 self._note(f"column {at + 1} has values but no name")
             name = f"{name or 'column'} {at + 1}"
-        if TABLES[self.header.table].column(name) or name in self.header.columns:
+        ours = TABLES[self.header.table].column(name)
+        if ours and ours.lenient and self.house.column(self.header.table, name) in (None, name):
+            self.columns[name] = cells
+            return
+        if ours or name in self.header.columns:
             name = f"{name}_original"  # a mapping gave its meaning to another column
         self.columns[name] = cells
         if role.use in SEARCHED or (self.header.table == "risk_groups" and self._is_unclaimed(name, role)):

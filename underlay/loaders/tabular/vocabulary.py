@@ -8,6 +8,7 @@ from underlay.loaders.schema import TABLES
 
 # Columns that are not stored as they stand, but turned into something that is.
 GROUPS, MEMBERS, AVAILABILITY, MTBF, MTTR = "srlg", "members", "availability", "mtbf_hours", "mttr_hours"
+OVERLOAD = "overload"
 
 # A name that several tables share is settled by the columns; on a tie, by this order.
 _TABLE_NAMES = {
@@ -114,6 +115,33 @@ _COLUMN_NAMES: dict[str, dict[str, str]] = {
         "protection_group": "diversitygroup redundancygroup diversityset / pairid",
         "availability_target": "targetavailability availabilitysla slaavailability / availability sla",
     },
+    "demands": {
+        "id": "demandid flowid identifier",
+        "a": f"{_A} sourcerouter srcnode srcrouter fromrouter sourcepop originnode ingressnode ingressrouter ingresspe"
+        " / ingress",
+        "z": f"{_Z} destinationrouter destinationsite destinationpop destnode dstnode dstrouter torouter egressnode"
+        " egressrouter egresspe / egress sink",
+        "gbps": "traffic trafficdemand demandvalue offeredtraffic offeredload peaktraffic volume trafficvolume load"
+        " / demand peak busyhour p95 95thpercentile throughput value amount / bandwidth bw rate bitrate",
+        "layer": "layername",
+    },
+}
+_METRIC = "igpmetric igpcost igpweight isismetric isiscost ospfcost ospfmetric linkmetric routingmetric routingweight"
+_METRICS = {
+    "metric": f"{_METRIC} metricaz metricatoz metricab metricforward forwardmetric metrica ametric"
+    " / cost weight linkcost linkweight costaz costatoz",
+    "metric_reverse": "reversemetric metricza metricztoa metricba metricz zmetric returnmetric metricback"
+    " reverseigpmetric igpmetricreverse igpmetricza reverseospfcost / reversecost costreverse costza costztoa"
+    " reverseweight",
+}
+# These have no say in which table a sheet holds.
+_TRAFFIC_NAMES: dict[str, dict[str, str]] = {
+    "nodes": {
+        "transit": "istransit allowtransit transitallowed",
+        OVERLOAD: "overloaded overloadbit isisoverload olbit notransit stubrouter maxmetric",
+    },
+    "fibers": {**_METRICS, "capacity_gbps": "/ capacity linkcapacity bandwidth bw speed linkspeed rate"},
+    "lightpaths": _METRICS,
 }
 
 _LENGTH = {"km": 1, "kms": 1, "kilometres": 1, "kilometers": 1, "m": 1e-3, "metres": 1e-3, "meters": 1e-3}
@@ -125,6 +153,7 @@ _RATE = {
 }
 _RATE |= dict.fromkeys(("ge", "gbe", "gig", "gigs", "gige", "gigabit", "gigabits"), 1.0)
 _RATE |= dict.fromkeys(("meg", "megs", "megabit", "megabits"), 1e-3)
+_RATE |= dict.fromkeys(("bps", "bits", "bitps", "bitsec", "bitspersecond"), 1e-9)
 _POWER = {"kw": 1e-3, "mw": 1, "gw": 1e3}
 _SHARE = {"percent": 0.01, "pct": 0.01}
 _TIME = {"h": 1, "hr": 1, "hrs": 1, "hour": 1, "hours": 1, "min": 1 / 60, "minutes": 1 / 60, "d": 24, "day": 24}
@@ -132,7 +161,7 @@ _TIME |= {"days": 24, "months": 730, "y": 8760, "yr": 8760, "yrs": 8760, "year":
 _DEGREES = {"deg": 1.0, "degrees": 1.0, "wgs84": 1.0}
 UNITS: dict[str, dict[str, float]] = {
     "length_km": _LENGTH,
-    **dict.fromkeys(("capacity_gbps", "bandwidth_gbps"), _RATE),
+    **dict.fromkeys(("capacity_gbps", "bandwidth_gbps", "gbps"), _RATE),
     **dict.fromkeys(("power_mw", "limit_mw"), _POWER),
     **dict.fromkeys(("failure_probability", "probability", "availability_target", AVAILABILITY), _SHARE),
     **dict.fromkeys((MTBF, MTTR), _TIME),
@@ -166,8 +195,19 @@ def tables_called(name: str) -> list[str]:
 def column_names(table: str) -> dict[str, dict[str, int]]:
     """For each squeezed name, the columns that it may mean, each with a rank; rank 0 is the column's own name."""
     synonyms = _COLUMN_NAMES[table]
+    own = [column.name for column in TABLES[table].columns if column.name not in _TRAFFIC_NAMES.get(table, ())]
+    return _ranked([*own, *synonyms], synonyms)
+
+
+@cache
+def traffic_names(table: str) -> dict[str, dict[str, int]]:
+    synonyms = _TRAFFIC_NAMES.get(table, {})
+    return _ranked(list(synonyms), synonyms)
+
+
+def _ranked(columns: list[str], synonyms: dict[str, str]) -> dict[str, dict[str, int]]:
     names: dict[str, dict[str, int]] = {}
-    for column in dict.fromkeys([*(column.name for column in TABLES[table].columns), *synonyms]):
+    for column in dict.fromkeys(columns):
         for rank, group in enumerate([squeezed(column), *synonyms.get(column, "").split("/")]):
             for name in group.split():
                 names.setdefault(name, {}).setdefault(column, rank)
