@@ -52,7 +52,7 @@ class Lightpath(NamedTuple):
     capacity_gbps: float | None = None
     """Each way."""
     metric: float | None = None
-    """From `a` to `z`, and above 0. None counts as 1."""
+    """From `a` to `z`. None counts as 1. Only one direction may have 0, as that from a LAN segment does."""
     metric_reverse: float | None = None
     """From `z` to `a`. None counts as the same as `metric`."""
 

@@ -111,6 +111,10 @@ def _typed_rows(table: str, rows: list[Row], unread: list[typed.UnreadCell]) -> 
     _check_cells(table, rows, columns)
     for name in [column.name for column in TABLES[table].columns if column.lenient]:
         unread += _understand(table, name, columns, defaults[name])
+    for at in [at for at, metric in enumerate(columns.get("metric", ())) if metric == 0]:
+        if not columns["metric_reverse"][at]:
+            columns["metric"][at] = columns["metric_reverse"][at] = None
+            unread.append(typed.UnreadCell(f"{TABLES[table].kind}:{columns['id'][at]}", "metric", "0"))
     if table == "lightpaths":
         columns["route"] = [tuple(route.split(ROUTE_SEPARATOR)) if route else () for route in columns["route"]]
     if table == "services":
@@ -123,7 +127,7 @@ def _understand(table: str, name: str, columns: dict[str, list[Any]], default: b
     """Put values in the place of a lenient column's text, and the default where that is not understood."""
     cells, unread = columns[name], []
     for at, cell in enumerate(cells):
-        if cell is default or (type(cell) is bool if default is not None else type(cell) is float and 0 < cell < inf):
+        if cell is default or (type(cell) is bool if default is not None else type(cell) is float and 0 <= cell < inf):
             continue
         from underlay.loaders.tabular.traffic_columns import understood
 

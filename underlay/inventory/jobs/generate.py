@@ -21,11 +21,11 @@ BACKBONE = "topohub:sndlib/germany50"
 _DEMO_SIZES = Sizes(routers=18, ip_links=54, groups=24, supplies=30, services=40)
 
 
-def generate(path: Path, nodes: int, seed: int) -> dict[str, int]:
+def generate(path: Path, nodes: int, seed: int, demands: int = 0) -> dict[str, int]:
     """Write an inventory in any format of `export`, and return its counts."""
     if path.is_file() or (path.is_dir() and any(path.iterdir())):
         raise UnderlayError(f"{path} exists, and generated data never overwrites anything; choose another path")
-    rows = _generated_rows(generated_inventory(nodes, seed))
+    rows = _generated_rows(generated_inventory(nodes, seed, demands))
     export(tables_from_rows(rows), path)
     return counts_of(rows)
 

@@ -45,9 +45,18 @@ def _read(rows: Rows, stored: Rows, column: str) -> list[int]:
         except ValueError:
             unread.append(at)
             continue
-        if value is not None:
+        if column == "metric" and value == 0 and not _has_reverse_metric(rows, at):
+            unread.append(at)
+        elif value is not None:
             cells[at] = _as_stored(column, value, before.get(rows["id"][at]))
     return unread
+
+
+def _has_reverse_metric(rows: Rows, at: int) -> bool:
+    """One direction may cost nothing, as that from a LAN segment to its routers does."""
+    with suppress(ValueError):
+        return "metric_reverse" in rows.columns and bool(understood("metric_reverse", rows["metric_reverse"][at]))
+    return False
 
 
 def _as_stored(column: str, value: float | bool, before: Any) -> Any:

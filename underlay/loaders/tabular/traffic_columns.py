@@ -17,6 +17,7 @@ from underlay.loaders.tabular.meanings import Meaning, traffic_meaning
 from underlay.loaders.tabular.numbers import number
 from underlay.loaders.tabular.vocabulary import OVERLOAD, squeezed
 
+_FLAGGED = ("transit", "assumed")
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "on", "set", "x"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "n", "0", "off", "clear", "unset", "notset"), False)
 _VAGUE = 2
@@ -26,23 +27,21 @@ _MONEY = ("price", "currency", "mrc", "nrc", "provider", "carrier", "contract")
 
 def understood(column: str, cell: Any) -> float | bool | None:
     """The value of a cell of any type, or None for one that says nothing. Raises ValueError if it is not understood."""
-    if type(cell) is not float:
-        return _understood(column, as_text(cell) or "")
-    return (
-        cell if 0 < cell < math.inf and column.startswith(("metric", "capacity")) else _understood(column, f"{cell:g}")
-    )
+    if type(cell) is float and 0 <= cell < math.inf and column not in _FLAGGED:
+        return cell
+    return _understood(column, as_text(cell) or "")
 
 
 @lru_cache(maxsize=4096)
 def _understood(column: str, text: str) -> float | bool | None:
-    if column in ("transit", "assumed"):
+    if column in _FLAGGED:
         if (flag := _FLAGS.get(text.casefold().replace(" ", ""))) is None and text and not is_nothing(text):
             raise ValueError(text)
         return flag
     value = number(text, column, ".", None)
     if value is None and (not text or is_nothing(text)):
         return None
-    if value is None or not 0 <= value < math.inf or (value == 0 and column != "capacity_gbps"):
+    if value is None or not 0 <= value < math.inf:
         raise ValueError(text)
     return value
 
