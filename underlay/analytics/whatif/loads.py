@@ -12,10 +12,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from underlay.analytics.failure.exposure import Exposure
+from underlay.analytics.failure.incidence import Floats, as_flags, incidence, routes_with_ends, through
 from underlay.analytics.failure.model import FailureModel, Path
 from underlay.analytics.failure.walks import bottom_up
 from underlay.analytics.network import Service
-from underlay.analytics.whatif.incidence import Floats, as_flags, incidence, routes_with_ends, through
 
 SLACK_GBPS = 1e-6
 """Sums such as 0.1 + 0.2 are not exact, and a link that is just full is not overloaded."""
