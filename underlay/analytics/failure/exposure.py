@@ -17,6 +17,7 @@ class Exposure:
         self.touched = NOTHING
         """In an `edited` one, the things that may fail in other ways than before."""
         self._risks: dict[int, frozenset[int]] = {}
+        self._struck: dict[tuple[int, tuple[int, ...]], frozenset[int]] = {}
 
     @cached_property
     def _reaching(self) -> dict[int, list[int]]:
@@ -38,6 +39,14 @@ class Exposure:
 
     def _below(self, thing: int) -> tuple[int, ...]:
         return self.model.needs[thing] if thing in self.model.links else ()
+
+    def struck(self, risk: int, ends: tuple[int, ...]) -> frozenset[int]:
+        """What a risk takes, other than through a link, while these ends stay up."""
+        if (found := self._struck.get((risk, ends))) is None:
+            found = frozenset(self.model.down((risk,), self.model.held_up(*ends), links=False)) or NOTHING
+            if len(ends) == 1:  # there are too many pairs to keep them all
+                self._struck[risk, ends] = found
+        return found
 
     def between(self, *ends: int) -> "PairExposure":
         return PairExposure(self, *ends)
@@ -68,7 +77,7 @@ class PairExposure:
     """Single risks in a question about routes between some ends, which stay up, as do their sites."""
 
     def __init__(self, exposure: Exposure, *ends: int) -> None:
-        self._exposure = exposure
+        self._exposure, self._ends = exposure, ends
         self._model = model = exposure.model
         self.held = model.held_up(*ends)
         self.end_risks = NOTHING.union(*map(exposure.risks, ends))
@@ -76,6 +85,12 @@ class PairExposure:
         self.may_worsen = not model.grid_inputs.isdisjoint(self.held) and model.can_overload
         """An end that stays up may keep a bus drawing power, so that an end risk takes more and not less."""
         self._struck: dict[int, frozenset[int]] = {}
+
+    def ends_at_stake(self, risk: int) -> tuple[int, ...]:
+        """The ends whose staying up bears on what a risk does."""
+        if self.may_worsen:
+            return self._ends
+        return tuple([end for end in self._ends if risk in self._exposure.risks(end)])
 
     def link_risks(self, link: int) -> frozenset[int]:
         return self._with_ends_held(self._exposure.risks(link), ((link,),))
@@ -85,8 +100,11 @@ class PairExposure:
 
     def fatal_risks(self, routes: Sequence[Path]) -> frozenset[int]:
         """The risks that take every one of the routes; there must be at least one route."""
-        each = [NOTHING.union(*map(self._exposure.risks, route)) for route in routes]
-        return self._with_ends_held(frozenset.intersection(*each), routes)
+        of_link = self._exposure.risks
+        risks = NOTHING.union(*map(of_link, routes[0]))
+        for route in routes[1:]:
+            risks = NOTHING.union(*map(risks.intersection, map(of_link, route)))
+        return self._with_ends_held(risks, routes)
 
     def _with_ends_held(self, risks: frozenset[int], routes: Sequence[Path]) -> frozenset[int]:
         if not (doubtful := self.end_risks if self.may_worsen else risks & self.end_risks):
@@ -96,7 +114,7 @@ class PairExposure:
     def _takes(self, risk: int, things: Iterable[int]) -> bool:
         model, risks = self._model, self._exposure.risks
         if risk not in self._struck:
-            self._struck[risk] = frozenset(model.down((risk,), self.held, links=False))
+            self._struck[risk] = self._exposure.struck(risk, self.ends_at_stake(risk))
         if not (struck := self._struck[risk]):
             return False
         seen, frontier = set(), list(things)

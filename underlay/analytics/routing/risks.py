@@ -11,6 +11,7 @@ from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import NOTHING
+from underlay.analytics.routing.searches import Searches
 from underlay.analytics.routing.sites import Places
 
 Value = TypeVar("Value")
@@ -44,9 +45,21 @@ class LayerRisks:
         self.fibers = Memo(self.model.fibers_under)
         self.risks = Memo(exposure.risks)
         self.links = Memo(self.links_taken)
+        self.searches = Searches(self.places.layer, self.km)
+        self._beside_end: dict[tuple[int, int], frozenset[int]] = {}
 
     def links_taken(self, risk: int, held: frozenset[int] = NOTHING) -> frozenset[int]:
+        if risk < 0:  # `PairSharing` counts the use of a link as a risk
+            return frozenset((~risk,))
         return frozenset(self.layer.ends.keys() & self.model.down((risk,), held))
+
+    def links_beside(self, risk: int, ends: tuple[int, ...]) -> frozenset[int]:
+        """The links that a risk takes while these ends stay up."""
+        if len(ends) != 1:
+            return self.links_taken(risk, self.model.held_up(*ends))
+        if (key := (risk, ends[0])) not in self._beside_end:
+            self._beside_end[key] = self.links_taken(risk, self.model.held_up(*ends))
+        return self._beside_end[key]
 
 
 class PairRisks:
@@ -61,12 +74,15 @@ class PairRisks:
         self.whole, self.model, self.km = whole, whole.model, whole.km
         self.ends = a, z
         self.layer, self.a, self.z = whole.places.between(a, z)
+        self.searches = whole.searches if self.layer is whole.places.layer else Searches(self.layer, self.km)
         self._between = whole.exposure.between(a, z)
         self.end_risks = self._between.end_risks
         self.links = Memo(self._links_taken)
 
     def _links_taken(self, risk: int) -> frozenset[int]:
-        return self.whole.links_taken(risk, self._between.held) if risk in self.end_risks else self.whole.links[risk]
+        if risk in self.end_risks:
+            return self.whole.links_beside(risk, self._between.ends_at_stake(risk))
+        return self.whole.links[risk]
 
     def risks(self, route: Iterable[int]) -> frozenset[int]:
         route = tuple(route)
@@ -81,7 +97,9 @@ class PairRisks:
         return frozenset.intersection(*map(self.risks, routes))
 
     def links_of(self, risks: Iterable[int]) -> frozenset[int]:
-        return NOTHING.union(*map(self.links.__getitem__, risks))
+        risks = frozenset(risks)
+        own = risks & self.end_risks
+        return NOTHING.union(*map(self.links.__getitem__, own), *map(self.whole.links.__getitem__, risks - own))
 
     def length(self, *routes: Iterable[int]) -> float:
         return sum(self.km[link] for route in routes for link in route)

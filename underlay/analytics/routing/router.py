@@ -5,7 +5,6 @@ from functools import cached_property
 
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.failure.model import NOTHING, Path
-from underlay.analytics.routing.bidirectional import bidirectional_route, route_or_cut
 from underlay.analytics.routing.labels import LabelSearch
 from underlay.analytics.routing.limits import NO_LIMITS, RouteLimits
 from underlay.analytics.routing.risks import PairRisks
@@ -26,7 +25,7 @@ class Router:
     def shortest(self, banned: Container[int] = NOTHING) -> Path | None:
         self.count_search()
         pair = self.pair
-        route = bidirectional_route(pair.layer, pair.a, pair.z, pair.km, banned)
+        route = pair.searches.shortest(pair.a, pair.z, banned)
         return route if route is None or self.limits.allow(pair.model, route) else self.labels.shortest(banned)
 
     def any_route(self, banned: Container[int] = NOTHING) -> Path | None:
@@ -37,7 +36,7 @@ class Router:
         """The cut is empty where only the limits are in the way."""
         self.count_search()
         pair = self.pair
-        found = route_or_cut(pair.layer, pair.a, pair.z, banned)
+        found = pair.searches.route_or_cut(pair.a, pair.z, banned)
         if isinstance(found, tuple) and not self.limits.allow(pair.model, found):
             return self.labels.shortest(banned) or set()
         return found

@@ -27,9 +27,6 @@ class PairSharing(PairRisks):
         route = tuple(route)
         return super().risks(route).union([~link for link in route])
 
-    def _links_taken(self, risk: int) -> frozenset[int]:
-        return frozenset((~risk,)) if risk < 0 else super()._links_taken(risk)
-
 
 def score(shared: frozenset[int], km: float) -> Score:
     links = sum(risk < 0 for risk in shared)
