@@ -23,7 +23,8 @@ def test_compiled_searches_break_ties_as_the_plain_ones_do():
         for _ in range(5):
             (a, z), banned = rng.sample(nodes, 2), frozenset(rng.sample(range(-5, 250), 60))
             assert compiled.shortest(a, z, banned) == bidirectional_route(layer, a, z, km, banned)
-            assert compiled.route_or_cut(a, z, banned) == (found := route_or_cut(layer, a, z, banned))
+            found = route_or_cut(layer, a, z, banned)
+            assert compiled.route_or_cut(a, z, banned) == found
             cuts += isinstance(found, set)
     assert 100 < cuts < 1400
 
