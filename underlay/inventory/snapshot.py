@@ -42,6 +42,7 @@ def compiled(network: Network, kinds: Collection[str] | None = None, *, cascade:
 class Snapshot:
     """Jobs share it, so none may change it or anything that it hands out.
 
+    Its caches fill as they are used, so it is for one thread; the service shares it by forking.
     Findings and runs change within a revision, and so are no part of it. Accepting a doubt makes a new snapshot.
     """
 
@@ -108,8 +109,9 @@ class Snapshot:
 class Snapshots:
     """The latest snapshot of each network in a store, which is opened when it is first needed."""
 
-    def __init__(self, open_store: Callable[[], Store], *, reused: bool = True) -> None:
-        self._open_store = open_store
+    def __init__(self, open_store: Callable[[], Store], *, reused: bool = True, held: Snapshot | None = None) -> None:
+        """A `held` snapshot is given out unchecked, for a caller who has just compared its state with the store's."""
+        self._open_store, self._held = open_store, held
         self._latest: dict[str, Snapshot] = {}
         self.reused = reused
         """False where one question is all that will be asked, so that a part of the network may do."""
@@ -119,6 +121,8 @@ class Snapshots:
         return self._open_store()
 
     def of(self, network: str) -> Snapshot:
+        if self._held and self._held.state.name == network:
+            return self._held
         # The state holds the time of the last change, which tells a network from an earlier one of its name.
         latest = self._latest.pop(network, None)
         if latest is None or not latest.holds_for(self.store.state(network)):

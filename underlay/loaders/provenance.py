@@ -10,6 +10,8 @@ from pathlib import Path
 
 UNNAMED = "underlay"
 """The source of a row that Underlay made itself, unless it names a better one."""
+SENT_FOLDER = "underlay-sent-"
+"""How the scratch folders start that hold the files sent to the service. Such a file is known by its name alone."""
 _SEPARATOR = "|"
 _SET_ASIDE = re.compile(
     r"(?<![a-z])(archived?|archives|archiv|backups?|bak|previous|obsolete|superseded|trash)(?![a-z])"
@@ -23,7 +25,7 @@ _SET_ASIDE = re.compile(
 def source_name(origin: str | Path) -> str:
     """A file or folder is known by its full path, so that two called fibers.csv stay two."""
     name = origin.resolve().as_posix() if isinstance(origin, Path) else origin.strip()
-    return name.replace(_SEPARATOR, "%7C")
+    return re.sub(rf"^.*/{SENT_FOLDER}\w+/\d+/", "sent:", name).replace(_SEPARATOR, "%7C")
 
 
 def is_set_aside(folder: str) -> bool:

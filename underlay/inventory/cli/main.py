@@ -20,6 +20,7 @@ _COMMAND_MODULES = (
     "generate",
     "query",
     "schedule",
+    "serve",
     "findings",
     "history",
     "networks",

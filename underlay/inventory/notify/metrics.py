@@ -1,4 +1,4 @@
-"""An audit's figures as a text file for the textfile collector of Prometheus's node exporter."""
+"""An audit's figures for Prometheus: from the service, or as a text file for the node exporter's collector."""
 
 import time
 from collections import Counter
@@ -17,6 +17,7 @@ from underlay.inventory.severity import Severity
 
 if TYPE_CHECKING:
     from underlay.inventory.audit.run import Audit
+    from underlay.inventory.store.database import Statements
 
 _PREFIX = "underlay_"
 _MOST_SERVICES = 100
@@ -49,25 +50,67 @@ class Sample:
 
 def audit_samples(answer: Answer["Audit"]) -> Iterator[Sample]:
     audit = answer.result
-    yield Sample("audit_last_success_timestamp_seconds", time.time())
     yield Sample("audit_duration_seconds", sum(astuple(answer.timing)))
-    yield Sample("audit_exact", audit.exact)
-    yield Sample("network_revision", answer.revision)
-    findings = Counter[tuple[str, str]]((f.severity, "accepted" if f.accepted else f.status) for f in audit.findings)
-    for severity in Severity:
-        for status in ("new", "open", "accepted"):
-            yield Sample("findings", findings[severity, status], {"severity": severity, "status": status})
-    yield Sample("findings_resolved", len(audit.resolved))
-    verdicts = Counter(service.diverse for service in audit.services.values())
-    for verdict, word in ((True, "yes"), (False, "no"), (None, "unknown")):
-        yield Sample("services", verdicts[verdict], {"diverse": word})
+    yield from _of_run(time.time(), audit.exact, answer.revision, len(audit.resolved))
+    yield from _of_findings(Counter((f.severity, "accepted" if f.accepted else f.status) for f in audit.findings))
+    yield from _of_verdicts(Counter(service.diverse for service in audit.services.values()))
     known = {key: s.unavailability for key, s in audit.services.items() if s.unavailability is not None}
     for key in sorted(known, key=lambda key: -known[key])[:_MOST_SERVICES]:
         yield Sample("service_unavailability_ratio", known[key], {"service": key})
     for name, layer in audit.layers.items():
-        yield Sample("layer_survivability_ratio", layer.survivability, {"layer": name})
-        yield Sample("layer_splitting_risks", len(layer.splitting_risks), {"layer": name})
-        yield Sample("layer_failure_probability", layer.failure_probability, {"layer": name})
+        yield from _of_layer(name, layer.survivability, len(layer.splitting_risks), layer.failure_probability)
+
+
+def stored_samples(statements: "Statements") -> list[Sample]:
+    """The same figures, but for the duration, from what the last whole audit wrote back."""
+    if not (run := statements.value("service.last_audit")):
+        return []
+    yes, unknown = run.get("services_diverse", 0), run.get("services_in_doubt", 0)
+    counts = statements.run("service.finding_counts")
+    worst = statements.run("service.least_available", most=_MOST_SERVICES)
+    return [
+        *_of_run(run["at"].to_native().timestamp(), run["exact"], run["revision"], run["findings_resolved"]),
+        *_of_findings(Counter({(severity, status): count for severity, status, count in counts})),
+        *_of_verdicts(Counter({True: yes, None: unknown, False: run["services"] - yes - unknown})),
+        *(Sample("service_unavailability_ratio", share, {"service": key}) for key, share in worst),
+        *(sample for layer in statements.run("service.layers") for sample in _of_layer(*layer)),
+    ]
+
+
+def _of_run(ended: float, exact: bool, revision: int, resolved: int) -> Iterator[Sample]:
+    yield Sample("audit_last_success_timestamp_seconds", ended)
+    yield Sample("audit_exact", exact)
+    yield Sample("network_revision", revision)
+    yield Sample("findings_resolved", resolved)
+
+
+def _of_findings(counts: Counter[tuple[str, str]]) -> Iterator[Sample]:
+    for severity in Severity:
+        for status in ("new", "open", "accepted"):
+            yield Sample("findings", counts[severity, status], {"severity": severity, "status": status})
+
+
+def _of_verdicts(counts: Counter[bool | None]) -> Iterator[Sample]:
+    for verdict, word in ((True, "yes"), (False, "no"), (None, "unknown")):
+        yield Sample("services", counts[verdict], {"diverse": word})
+
+
+def _of_layer(name: str, survivability: float, splitting_risks: int, probability: float) -> Iterator[Sample]:
+    yield Sample("layer_survivability_ratio", survivability, {"layer": name})
+    yield Sample("layer_splitting_risks", splitting_risks, {"layer": name})
+    yield Sample("layer_failure_probability", probability, {"layer": name})
+
+
+def registry_of(samples: Mapping[str, Sequence[Sample]]) -> CollectorRegistry:
+    """The samples are by network."""
+    registry, gauges, helps = CollectorRegistry(), {}, _STEPS | _FIGURES
+    for network, of_network in samples.items():
+        for sample in of_network:
+            labels = {"network": network, **sample.labels}
+            if sample.name not in gauges:
+                gauges[sample.name] = Gauge(_PREFIX + sample.name, helps[sample.name], labels, registry=registry)
+            gauges[sample.name].labels(**labels).set(sample.value)
+    return registry
 
 
 def write_metrics(
@@ -78,15 +121,9 @@ def write_metrics(
     samples = [Sample(name, went_well) for name, went_well in steps if went_well is not None]
     # Alerts on findings must not clear just because an audit failed.
     samples += _earlier_figures(path, network) if figures is None else figures
-    registry, gauges, helps = CollectorRegistry(), {}, _STEPS | _FIGURES
-    for sample in samples:
-        labels = {"network": network, **sample.labels}
-        if sample.name not in gauges:
-            gauges[sample.name] = Gauge(_PREFIX + sample.name, helps[sample.name], labels, registry=registry)
-        gauges[sample.name].labels(**labels).set(sample.value)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        write_to_textfile(str(path), registry)
+        write_to_textfile(str(path), registry_of({network: samples}))
     except OSError as error:
         raise UnderlayError(f"cannot write the metrics to {path}: {error.strerror}") from None
 

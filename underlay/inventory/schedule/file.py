@@ -82,6 +82,11 @@ class ScheduledJob(BaseModel):
         times = (time.astimezone(UTC) for time in CronSim(self.cron, moment.astimezone(ZoneInfo(self.timezone))))
         return next(time for time in times if time > moment)
 
+    @property
+    def notice_zone(self) -> str | None:
+        """The default zone is for the cron expression. A notice's times are never guessed."""
+        return self.timezone if "timezone" in self.model_fields_set else None
+
     def files_written(self) -> set[Path]:
         return set(filter(None, [self.report, self.metrics, *(step.json for step in self.steps)]))
 

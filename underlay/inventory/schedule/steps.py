@@ -62,9 +62,7 @@ def _announce(snapshots: Snapshots, job: ScheduledJob, outcome: Outcome) -> None
     outcome.announced = webhook is None or not job.audit or announce(snapshots.store, job.network, webhook)
     if job.notices:
         with _step(outcome, "The notices could not be checked"):
-            # The default zone is for the cron expression. A notice's times are never guessed.
-            zone = job.timezone if "timezone" in job.model_fields_set else None
-            asked = {"file": job.notices, "timezone": zone, "date_order": job.date_order, "upcoming": True}
+            asked = {"file": job.notices, "timezone": job.notice_zone, "date_order": job.date_order, "upcoming": True}
             coming = all_questions()["maintenance"].ask(snapshots, job.network, asked | {"time_limit": 0}).result
             lost = f"coming windows take {counted(len(coming.minutes_down), 'service')} down"
             outcome.summary = "; ".join(filter(None, [outcome.summary, lost]))
