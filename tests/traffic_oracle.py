@@ -8,7 +8,14 @@ from fractions import Fraction
 import networkx as nx
 
 from tests import oracle, whatif_oracle
+from underlay.analytics.failure.exposure import Exposure
+from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.network import Demand, Lightpath
+from underlay.analytics.traffic.loads import Traffic
+
+
+def compiled(network):
+    return Traffic(Exposure(FailureModel(network)))
 
 
 def with_demands(network, seed, demands=14):

@@ -6,18 +6,11 @@ import pytest
 
 from tests import oracle, traffic_oracle
 from tests.random_networks import powered_network
-from tests.traffic_oracle import with_demands
+from tests.traffic_oracle import compiled, with_demands
 from tests.whatif_oracle import busy_network
 from underlay.analytics.budget import Budget
-from underlay.analytics.failure.exposure import Exposure
-from underlay.analytics.failure.model import FailureModel
-from underlay.analytics.traffic.loads import Traffic
 from underlay.analytics.traffic.paths import paths
 from underlay.analytics.traffic.sweep import NO_RISK, sweep
-
-
-def compiled(network):
-    return Traffic(Exposure(FailureModel(network)))
 
 
 def case(seed):

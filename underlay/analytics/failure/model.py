@@ -61,13 +61,15 @@ class FailureModel(Things):
     @cached_property
     def grid_inputs(self) -> frozenset[int]:
         """All that bears on the grid: its own things, what supplies or houses them, and the groups over any of it."""
-        if not self.network.power_lines:
-            return NOTHING
+        return self.inputs(self.grid_things) if self.network.power_lines else NOTHING
+
+    def inputs(self, things: Iterable[int]) -> frozenset[int]:
+        """These things, all that they need or are supplied by, and the groups over any of it; not the grid."""
         groups = defaultdict(list)
         for group, members in self.members.items():
             for member in members:
                 groups[member.thing].append(group)
-        return frozenset(closure(self.grid_things, lambda t: (*self.needs[t], *self.suppliers[t], *groups[t])))
+        return frozenset(closure(things, lambda t: (*self.needs[t], *self.suppliers[t], *groups[t])))
 
     @cached_property
     def can_overload(self) -> bool:
@@ -110,7 +112,7 @@ class FailureModel(Things):
         if self.grid_inputs.isdisjoint(struck):
             return self.spread(struck, held, links=links)
         down = self.outcome(struck, held, links=links)
-        if self.can_overload and (chances := self.grid_chances(struck)):
+        if self.can_overload and (chances := self.chances(struck, self.grid_inputs)):
             for some in [(), *((chance,) for chance in chances)]:
                 down |= self.outcome(self.struck(risks, some), held, links=links)
         return down
@@ -127,10 +129,10 @@ class FailureModel(Things):
                         groups.append(thing)
         return struck
 
-    def grid_chances(self, struck: Iterable[int]) -> list[int]:
-        """The chances that bear on the grid, of the members of the groups among these things."""
+    def chances(self, struck: Iterable[int], among: Container[int]) -> list[int]:
+        """The chances of the members of the struck groups, for those members that are `among` these things."""
         members = (member for group in struck for member in self.members.get(group, ()))
-        return sorted(chance for thing, chance in members if chance is not None and thing in self.grid_inputs)
+        return sorted(chance for thing, chance in members if chance is not None and thing in among)
 
     def outcome(
         self, struck: Iterable[int], held: Collection[int] = NOTHING, *, links: bool = True, trip: bool = True

@@ -72,6 +72,12 @@ class Carried:
         """By arc."""
         return sum((layer.load for layer in self.layers), self.services.load)
 
+    def ceiling(self) -> Floats:
+        """By arc, a load that no state passes: all demands on every hop, and all services on every route."""
+        most = (self.gbps[layer.demands].sum() * layer.hops.arcs.sum(axis=0) for layer in self.layers)
+        total: Floats = sum(most, self.services.routes.carried.sum(axis=0))
+        return total
+
     def needs(self) -> list[int]:
         """The things whose failure can change anything."""
         parts = [self.ends, self.services.routes.needs, *(layer.hops.needs for layer in self.layers)]
