@@ -23,6 +23,7 @@ EXPECTED = {
     "false-diversity": [["S1", ["group:D4"], "protection", False]],
     "fed-by-supply": [["A", []], ["N", ["P2"]]],
     "feeds-of-site": [["A", "P1"]],
+    "fullest-links": [],
     "group-members": [["Fiber", "AN", 1.0], ["Fiber", "AS", 1.0]],
     "groups-of-fiber": [["D4", "duct", ["AS"]]],
     "latest-runs": [["audit"]],

@@ -30,6 +30,7 @@ from underlay.inventory.questions.route_reliable import ReliableRoutes
 from underlay.inventory.questions.route_resilient import ResilientRoutes
 from underlay.inventory.questions.route_survivable import SurvivableRoutes
 from underlay.inventory.questions.survivability import Survivability
+from underlay.inventory.traffic.result import Loads
 from underlay.inventory.windows import Maintenance
 from underlay.loaders.formats.netbox.write_back import WrittenBack
 
@@ -407,6 +408,22 @@ class Questions:
             max_km: Allow no route longer than this.
             max_pairs: List this many of the pairs that cannot be protected, and as many that need three routes or
                 more.
+        """
+    def traffic(self, *, fail: Sequence[str] | None = None, utilisation: float = 1.0, paths: Sequence[str] | None = None, sweep: bool = True, minutes: bool = True, **options: Unpack[SharedOptions]) -> Answer[Loads]:
+        """Show how full each link gets, and which failure fills it.
+
+        Demands follow the shortest paths by metric and split equally over equal next hops (ECMP), and services add
+        their bandwidth on their routes. The answer has each link's load each way, its worst load under any single
+        failure with the cause, the capacity that it needs, and the traffic that is lost.
+
+        It writes back a run and, if it tried every risk on the intact network, figures on the links.
+
+        Args:
+            fail: Start with this down, as a reference, an id or a node's name. Give several to fail together.
+            utilisation: A link is over its limit above this share of its capacity, such as 0.8.
+            paths: Show the paths of the demand with this id. You can give several.
+            sweep: Try each further failure, for the worst loads and the minutes a year.
+            minutes: Work out the minutes a year of overload and of lost traffic.
         """
     def write_back(self, server: str | None = None, *, apply: bool = False, **options: Unpack[SharedOptions]) -> Answer[WrittenBack]:
         """Show the verdict on each circuit in NetBox.

@@ -1,7 +1,7 @@
 """A declared question as a command."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +45,9 @@ def _for_typer(parameter: Parameter) -> inspect.Parameter:
     """Typer only converts the words. The declaration checks the values, as it does for every other caller."""
     about, default = parameter.about, parameter.default
     kind: Any = parameter.type if parameter.type in (int, float, bool, Path) else str
-    kind = list[kind] if parameter.repeated else kind | None if parameter.optional else kind
+    # A list that is not parsed from one word is given by repeating its option.
+    kind = list[kind] if parameter.repeated or (parameter.type == Sequence[str] and not about.parse) else kind
+    kind = kind | None if parameter.optional else kind
     metavar = about.metavar or "|".join(parameter.choices) or None
     if parameter.positional and not about.flag:
         return keyword(parameter.name, kind, default, typer.Argument(metavar=metavar, help=about.help))

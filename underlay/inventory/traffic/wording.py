@@ -1,0 +1,83 @@
+"""The traffic's figures in words, for the terminal and the findings alike."""
+
+from collections.abc import Mapping
+
+from underlay.inventory.traffic.result import Loads
+from underlay.loaders.wording import counted
+
+
+def gbps(value: float) -> str:
+    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+
+
+def percent(share: float, limit: float = 1.0) -> str:
+    """With more digits where rounding would hide on which side of the limit it is."""
+    return f"{share:,.2%}" if 1e-9 < abs(share - limit) < 0.005 else f"{share:,.0%}"
+
+
+def sentence(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
+def offered(loads: Loads) -> str:
+    demands = f"{gbps(loads.offered_gbps)} Gb/s in {counted(loads.demands, 'demand')}"
+    return f"Traffic: {demands if loads.demands else 'services alone'}, on {counted(len(loads.links), 'link')}."
+
+
+def verdict(loads: Loads) -> list[str]:
+    """The state, the worst case, and what cannot be judged."""
+    lines = [f"With {'that' if loads.failed else 'nothing'} down: {'; '.join(_now(loads))}."]
+    if loads.swept:
+        lines.append(f"After any one {'more ' if loads.failed else ''}failure: {'; '.join(_at_worst(loads))}.")
+    if loads.cut_short:
+        lines.append(f"Only {loads.risks_tried:,} of {loads.risks:,} risks were tried in time, so it may be worse.")
+    if count := loads.links_without_capacity:
+        lines.append(f"No capacity is on record for {counted(count, 'link')}, which may be full for all that is known.")
+    return lines
+
+
+def _now(loads: Loads) -> list[str]:
+    shares = {key: link.peak_utilisation for key, link in loads.links.items()}
+    peaks = {key: link.peak_gbps for key, link in loads.links.items()}
+    parts = [_fullest(loads, shares, peaks, "is at")]
+    if loads.max_utilisation is not None:
+        count = len(loads.links_over_now)
+        parts.append(_over(loads, count, "are" if count > 1 else "is", "is known to be"))
+    if loads.demands:
+        lost = f"{gbps(loads.lost_gbps)} Gb/s in {counted(len(loads.lost), 'demand')} is lost"
+        parts.append(lost if loads.lost else "no demand is lost")
+    if loads.services_lost_gbps:
+        parts.append(f"services of {gbps(loads.services_lost_gbps)} Gb/s are down")
+    return parts
+
+
+def _at_worst(loads: Loads) -> list[str]:
+    shares = {key: link.worst_utilisation for key, link in loads.links.items()}
+    peaks = {key: link.worst_peak_gbps or 0.0 for key, link in loads.links.items()}
+    parts = [_fullest(loads, shares, peaks, "reaches")]
+    if loads.worst_utilisation is not None:
+        parts.append(_over(loads, len(loads.links_over), "can go", "is known to go"))
+    if loads.worst_lost_gbps and loads.worst_lost_risk:
+        parts.append(f"up to {gbps(loads.worst_lost_gbps)} Gb/s is lost, with {loads.worst_lost_risk}")
+    return parts
+
+
+def _fullest(loads: Loads, shares: Mapping[str, float | None], peaks: Mapping[str, float], verb: str) -> str:
+    if rated := {key: share for key, share in shares.items() if share is not None}:
+        key = max(rated, key=rated.__getitem__)
+        return f"the fullest link, {key}, {verb} {percent(rated[key], loads.utilisation_limit)}"
+    if not peaks:
+        return "no link carries traffic"
+    key = max(peaks, key=peaks.__getitem__)
+    return f"the busiest link, {key}, {verb} {gbps(peaks[key])} Gb/s"
+
+
+def _over(loads: Loads, count: int, verb: str, as_far_as_known: str) -> str:
+    if count:
+        return f"{counted(count, 'link')} {verb} {over_words(loads)}"
+    unsure = loads.links_without_capacity or loads.cut_short or not loads.exact
+    return f"no link {as_far_as_known if unsure else verb} {over_words(loads)}"
+
+
+def over_words(loads: Loads) -> str:
+    return "over capacity" if loads.utilisation_limit == 1 else f"over {loads.utilisation_limit * 100:.4g}%"
