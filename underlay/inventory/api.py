@@ -31,6 +31,8 @@ class Reading(TypedDict, total=False):
     snap_metres: float
     limit_margin: float
     join: bool
+    demands: str
+    demand_unit: str
 
 
 def open_network(

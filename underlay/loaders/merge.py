@@ -6,6 +6,7 @@ from underlay.loaders import provenance
 from underlay.loaders.checks import structure
 from underlay.loaders.checks.cells import clean
 from underlay.loaders.checks.circuits import complete_circuits
+from underlay.loaders.checks.demands import prepare_demands
 from underlay.loaders.checks.former import keep_stored_ids
 from underlay.loaders.checks.geometry import check_geometry
 from underlay.loaders.checks.groups import declare_groups, note_left_members
@@ -63,7 +64,10 @@ def merge(
     def laid_over(name: str) -> Rows:
         return overlay(stored[name], new[name], log, removed[name], pruned)
 
-    result = {name: laid_over(name) for name, table in TABLES.items() if table.kind}
+    result = {name: laid_over(name) for name, table in TABLES.items() if table.kind and name != "demands"}
+    new["demands"], replaced = prepare_demands(new["demands"], result | {"demands": stored["demands"]}, log)
+    removed["demands"] |= replaced
+    result["demands"] = laid_over("demands")
     directory = Directory(result)
     for rows in result.values():
         for column in _references(rows.table):
@@ -88,6 +92,7 @@ def merge(
     log.doubts += unread_inputs(incoming.unread, mentions)
     incoming.warnings += [warning for warning in log.warnings if warning not in incoming.warnings]
     incoming.notes += [note for note in log.notes if note not in incoming.notes]
+    incoming.account += [entry for entry in log.account if entry not in incoming.account]
     incoming.stands_for.update(log.stands_for)
     incoming.doubts[:] = dict.fromkeys([*incoming.doubts, *log.doubts])
     return {name: result[name].frame() for name in TABLES}

@@ -21,6 +21,7 @@ from underlay.loaders.schema import SOURCE, TABLES
 from underlay.loaders.source import MAX_UNZIPPED_BYTES, ReadOptions, Source, is_litter
 from underlay.loaders.tabular.mapping import LEFT_OUT
 from underlay.loaders.tabular.reader import TableReader
+from underlay.loaders.tabular.vocabulary import rate_in
 from underlay.loaders.wording import listed
 
 TABLE_FORMATS = ("tables", "csv", "xlsx", *TABLES)
@@ -42,6 +43,14 @@ def read(sources: Sequence[str | Path], options: ReadOptions = _DEFAULTS) -> Dat
         raise InputError(Problem("is not a format", value=options.format, mend=f"use {listed(known, 99, 'or')}"))
     if options.decimal not in (None, ".", ","):
         raise InputError(Problem("is not a decimal mark", value=options.decimal, mend="use '.' or ','"))
+    if options.demands not in (None, "services", "traffic", "gravity"):
+        raise InputError(
+            Problem("is no way to load demands", value=options.demands, mend="use services, traffic or gravity")
+        )
+    if options.demand_unit is not None and not rate_in(options.demand_unit):
+        raise InputError(
+            Problem("is not a unit of traffic", value=options.demand_unit, mend="use bps, kbps, Mbps, Gbps or Tbps")
+        )
     load = _Load(options, TableReader(options))
     for source in dict.fromkeys(map(str, sources)):
         load.add(source)
@@ -90,6 +99,11 @@ class _Load:
         if self.refusals:
             raise InputError(self.refusals + [problem for part in self.parts for problem in part.problems])
         whole = combined(self.parts)
+        if self.options.demands == "gravity" and "assumed" not in whole.tables.get("demands", ()):
+            mend = "give a sheet of nodes a column such as traffic_gbps, or ingress_gbps and egress_gbps"
+            raise InputError(Problem("no sheet gives the nodes' totals for the gravity model", mend=mend))
+        if self.options.demands == "traffic" and "demands" not in whole.tables:
+            whole.warnings.append("found no demands to load as traffic")
         whole.options, whole.origins = self.options, self.origins
         whole.notes[:0] = [note for source in self.opened for note in source.notes]
         unread_tables = [name for name in self.skipped if name.lower().endswith(_TABLE_SUFFIXES)]

@@ -131,6 +131,8 @@ def role_of(table: str, heading: str) -> Role:
             return Role("status")
         if table in ("services", "lightpaths") and _DIVERSE_FROM.fullmatch(whole):
             return Role("diverse_from")
+    if table == "demands":
+        return Role("ordinary")
     kinds = [kind for word, kind in RISK_KINDS.items() if word in terms]
     if terms & _REMARKS:  # Duct details may be all the name that a duct has
         return Role("unknown" if kinds and terms & {"description", "detail", "info"} else "remark")

@@ -19,6 +19,8 @@ ROUTE_SEPARATOR = "|"
 PHYSICAL_LAYER = "fiber"
 SOURCE = "loaded_from"
 """The column, on every table, that names the source a row came from."""
+BY_ENDS = "\x01by its ends"
+"""What a reader gives as the id of a demand that has none, for `merge` to make one."""
 
 
 @dataclass(frozen=True)

@@ -49,6 +49,10 @@ class ReadOptions:
     """What to record in `loaded_from`, instead of the input's own name."""
     join: bool = False
     """Whether a map's lines are cut where another line ends on them, or a site lies on them."""
+    demands: str | None = None
+    """`services` as by default, `traffic` to route what could be either, or `gravity` to spread each node's total."""
+    demand_unit: str | None = None
+    """Such as Mbps, for traffic that is given with no unit."""
 
 
 @dataclass(eq=False)

@@ -87,6 +87,20 @@ def load(
             help="Give each power line with no rating a limit of its normal flow plus this share, such as 0.2.",
         ),
     ] = None,
+    demands: Annotated[
+        str | None,
+        typer.Option(
+            metavar="HOW",
+            help="Load the demands of SNDlib, TopoHub or a sheet as `services` or as `traffic` that routers carry, or "
+            "assume them from each node's total by `gravity`.  [default: services, where they could be either]",
+        ),
+    ] = None,
+    demand_unit: Annotated[
+        str | None,
+        typer.Option(
+            metavar="UNIT", help="Read traffic that has no stated unit in this one, such as Mbps.  [default: Gbps]"
+        ),
+    ] = None,
 ) -> None:
     """Add an inventory to a network, all or nothing.
 
@@ -107,6 +121,8 @@ def load(
         snap_metres=snap_metres,
         limit_margin=limit_margin,
         join=join,
+        demands=demands,
+        demand_unit=demand_unit,
     )
     dataset = read(paths, options)
     store = partial(load_dataset, call.store, call.network, dataset, replace=replace, prune=prune, dry_run=dry_run)

@@ -13,6 +13,7 @@ from underlay.loaders.formats.common.fields import Malformed, shown, text
 from underlay.loaders.formats.common.markup import tag
 from underlay.loaders.formats.common.pairing import count_lone, pair_opposites, two_way_route
 from underlay.loaders.formats.common.states import doubt_logical_links
+from underlay.loaders.formats.common.traffic import reverse_metric
 from underlay.loaders.formats.net2plan_design import ANYCAST, Design, Link
 from underlay.loaders.formats.net2plan_elements import (
     extras,
@@ -127,6 +128,7 @@ class _Layers:
             identifier = builder.unique(table, self._name(arc.a, arc.z, arc.id))
             cells: dict[str, object] = {"id": identifier, "a": arc.a, "z": arc.z, "name": text(arc.element.get("name"))}
             cells["status"] = status(builder, identifier, *(each.element for each in link))
+            cells |= reverse_metric(builder, [extras(each.element) for each in link])
             if layer == PHYSICAL_LAYER:
                 builder.add(table, extras(arc.element), **cells, length_km=figure(arc.element, "lengthInKm"))
             else:

@@ -172,6 +172,7 @@ class _Topology:
             "merged_with": link[1].key[1] if len(link) > 1 else None,
             "link_type": text(arc.fields.get("link-type")),
             "clfi": text(arc.fields.get("clfi")),
+            **dict(zip(("metric", "metric_reverse"), (fields.metric(each.fields) for each in link), strict=False)),
         }
 
     def _status(self, link: Link) -> str | None:

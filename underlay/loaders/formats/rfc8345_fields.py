@@ -81,6 +81,12 @@ def srlgs(link: Record, what: str) -> list[str]:
     return [required(value, f"an SRLG of {what}") for value in (*listed, *found(link, "SRLG-Id"))]
 
 
+def metric(link: Record) -> str | None:
+    """What the IGP routes by: RFC 8346's first metric, or TE's copy of it. A TE metric steers only tunnels."""
+    given = inside(link, "l3-link-attributes", "metric1"), inside(link, "te", "te-link-attributes", "te-igp-metric")
+    return next(filter(None, map(text, given)), None)
+
+
 def length_km(link: Record, what: str) -> float | None:
     """The link, its span and its amplified sections may each list the same stretches."""
     listings = [

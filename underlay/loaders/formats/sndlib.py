@@ -1,4 +1,4 @@
-"""SNDlib networks, in the native text and in XML. Demands become services."""
+"""SNDlib networks, in the native text and in XML. Demands become services or, on request, traffic."""
 
 import re
 from collections.abc import Sequence
@@ -11,6 +11,7 @@ from underlay.loaders.formats.common.builder import Builder
 from underlay.loaders.formats.common.fields import Malformed, number, required, shown, text
 from underlay.loaders.formats.common.markup import tag
 from underlay.loaders.formats.common.pairing import pair_opposites
+from underlay.loaders.formats.common.traffic import add_demands, gbps_per_unit
 from underlay.loaders.source import ReadOptions, Source
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ class _Pair(NamedTuple):
     a: str
     z: str
     value: float | None = None
+    """A demand's amount, or the capacity that a link has already."""
 
 
 @dataclass
@@ -60,6 +62,8 @@ def _add(builder: Builder, instance: _Instance) -> None:
             if end not in known:
                 raise Malformed(f"{shown(pair.id)} ends at {shown(end)}, which is not one of the nodes")
     positions = _add_nodes(builder, instance)
+    scale = _GBPS_PER_UNIT.get((instance.unit or "").upper())
+    unit = gbps_per_unit(builder, scale) if builder.options.demands == "traffic" else None
     links = [link for link in instance.links if not builder.is_loop(link.a, link.z, link.id)]
     for link, *opposite in pair_opposites(builder, links):
         length = None
@@ -68,8 +72,30 @@ def _add(builder: Builder, instance: _Instance) -> None:
             builder.count("fibers with no length, given the distance between their ends")
         merged = opposite[0].id if opposite else None
         identifier = builder.link_id("fibers", link.a, link.z, link.id)
-        builder.add("fibers", id=identifier, a=link.a, z=link.z, length_km=length, merged_with=merged)
-    scale = _GBPS_PER_UNIT.get((instance.unit or "").upper())
+        installed = min(each.value or 0 for each in (link, *opposite))
+        cells = {"length_km": length, "merged_with": merged, "capacity_gbps": installed * (unit or 0) or None}
+        builder.add("fibers", id=identifier, a=link.a, z=link.z, **cells)
+    if unit:
+        _add_traffic(builder, instance, unit)
+    else:
+        _add_services(builder, instance, scale)
+    if instance.has_paths:
+        builder.note("admissible paths are candidates, not routes in use, and are skipped")
+
+
+def _add_traffic(builder: Builder, instance: _Instance, unit: float) -> None:
+    """Only SNDlib's separate model file says whether demands have a direction. Those with none make half a matrix."""
+    demands = [(d.a, d.z, d.value or 0.0) for d in instance.demands if not builder.is_loop(d.a, d.z, d.id, "demands")]
+    pairs = {(a, z) for a, z, _ in demands}
+    directed = any((z, a) in pairs for a, z in pairs)
+    if demands and not directed:
+        builder.note("no pair of nodes has a demand in each direction, so each demand is carried both ways")
+    add_demands(builder, demands, unit, both_ways=not directed)
+    builder.account("pre-installed capacities", "used", "as capacity_gbps, each way")
+    builder.account("modules and costs", "skipped", "they price a design, and every link is taken as built")
+
+
+def _add_services(builder: Builder, instance: _Instance, scale: float | None) -> None:
     for demand in instance.demands:
         if not builder.is_loop(demand.a, demand.z, demand.id, "demands"):
             gbps = None if scale is None or demand.value is None else demand.value * scale
@@ -78,8 +104,6 @@ def _add(builder: Builder, instance: _Instance) -> None:
             )
             builder.count(f"demands{'' if scale else ' of no stated unit'}, loaded as services with no route")
     builder.account("capacities and costs", "skipped", "every link is taken as built, with or without capacity")
-    if instance.has_paths:
-        builder.note("admissible paths are candidates, not routes in use, and are skipped")
 
 
 def _add_nodes(builder: Builder, instance: _Instance) -> dict[str, earth.Position]:
@@ -110,7 +134,8 @@ def _parse_xml(root: "_Element") -> _Instance:
 def _xml_pair(element: "_Element") -> _Pair:
     where = f"of the {tag(element)} on line {element.sourceline}"
     a, z = (required(element.findtext("{*}" + end), f"the {end} {where}") for end in ("source", "target"))
-    value = number(element.findtext("{*}demandValue"), f"the value {where}")
+    path = "{*}demandValue" if tag(element) == "demand" else "{*}preInstalledModule/{*}capacity"
+    value = number(element.findtext(path), f"the value {where}")
     return _Pair(required(element.get("id"), f"the id {where}"), a, z, value)
 
 
@@ -134,9 +159,14 @@ def _parse_text(document: str) -> _Instance:
                 instance.nodes.append((name, number(x, f"x on line {line}"), number(y, f"y on line {line}")))
             case _:
                 raise Malformed(f"line {line} should be a node: NAME ( LONGITUDE LATITUDE )")
-    instance.links = [_text_pair(line, words[:5]) for line, words in sections["LINKS"]]
+    instance.links = [_text_link(line, words) for line, words in sections["LINKS"]]
     instance.demands = [_text_pair(line, words) for line, words in sections.get("DEMANDS", [])]
     return instance
+
+
+def _text_link(line: int, words: list[str]) -> _Pair:
+    installed = words[5] if words[5:6] not in ([], ["("]) else None
+    return _text_pair(line, words[:5])._replace(value=number(installed, f"the capacity on line {line}"))
 
 
 def _text_pair(line: int, words: list[str]) -> _Pair:

@@ -11,6 +11,7 @@ from underlay.loaders.formats import node_link
 from underlay.loaders.formats.common import earth
 from underlay.loaders.formats.common.builder import Builder
 from underlay.loaders.formats.common.graph import Graph, add_graph
+from underlay.loaders.formats.common.traffic import add_demands, gbps_per_unit
 from underlay.loaders.problems import InputError, Problem
 from underlay.loaders.source import ReadOptions
 
@@ -29,13 +30,20 @@ def fetch(address: str, options: ReadOptions) -> Dataset:
         graph = node_link.parse(document)
         _settle_positions(builder, graph, collection)
         ids = add_graph(builder, graph)
-        for origin, demands in document["graph"]["demands"].items():
-            for destination, demand in demands.items():
-                a, z = ids[str(origin)], ids[str(destination)]
-                if not builder.is_loop(a, z, what="demands"):
-                    identifier = builder.unique("services", f"{builder.scope}/{a}-{z}")
-                    builder.add("services", id=identifier, a=a, z=z, demand=str(demand))
-                    builder.count("demands of no stated unit, loaded as services with no route")
+        demands = [
+            (ids[str(origin)], ids[str(destination)], demand)
+            for origin, amounts in document["graph"]["demands"].items()
+            for destination, demand in amounts.items()
+        ]
+        demands = [(a, z, demand) for a, z, demand in demands if not builder.is_loop(a, z, what="demands")]
+        if options.demands != "traffic":
+            for a, z, demand in demands:
+                identifier = builder.unique("services", f"{builder.scope}/{a}-{z}")
+                builder.add("services", id=identifier, a=a, z=z, demand=str(demand))
+                builder.count("demands of no stated unit, loaded as services with no route")
+        elif demands:
+            builder.note("each demand is carried both ways, as in the loads that TopoHub publishes")
+            add_demands(builder, demands, gbps_per_unit(builder, None), both_ways=True)
     return builder.dataset()
 
 

@@ -43,7 +43,7 @@ class Header:
     @property
     def stand_in_id(self) -> int | None:
         """Where a table without ids has names that can serve."""
-        if TABLES[self.table].key != ("id",) or "id" in self.columns:
+        if TABLES[self.table].key != ("id",) or "id" in self.columns or self.table == "demands":
             return None
         names = [at for at, cell in enumerate(self.cells) if cell.casefold() == "name"]
         ours = [at for column in ("name", "site") for at, meaning in self.known.items() if meaning.column == column]

@@ -43,6 +43,8 @@ def meanings(table: str, header: str) -> tuple[Meaning, ...]:
 @lru_cache(maxsize=4096)
 def traffic_meaning(table: str, header: str) -> Meaning | None:
     """Of a heading that gives a metric, a fiber's capacity or `transit`."""
+    if table == "fibers" and header == "LinkSpeedRaw":  # the Topology Zoo's, in bit/s
+        return Meaning("capacity_gbps", _LOOSE, 1e-9)
     return next(iter(_by_name(words(header[:_LONGEST_NAME]), traffic_names(table))), None)
 
 

@@ -12,6 +12,7 @@ from underlay.loaders.schema import TABLES
 from underlay.loaders.source import ReadOptions, Source
 from underlay.loaders.tabular import delimited
 from underlay.loaders.tabular.choice import BY_COLUMNS, Sheet, choose
+from underlay.loaders.tabular.demands import TrafficSheet, read_demands, with_traffic
 from underlay.loaders.tabular.header import Header, best_headers
 from underlay.loaders.tabular.headings import SEARCHED_ROWS, Grid
 from underlay.loaders.tabular.layouts import read_layout
@@ -100,8 +101,15 @@ class TableReader:
             return Dataset(doubts=list(found), account=[Entry("used", "as doubts", sheet.place)])
         if laid_out := read_layout(sheet, rows):
             return laid_out
-        if sheet.name == "demands" and not sheet.told:
-            sheet = replace(sheet, tables=["services", "demands"])
+        traffic = TrafficSheet(sheet, rows, self.house, self._options, mark)
+        if demands := read_demands(traffic):
+            if text:
+                _refuse_if_cut_short(text, rows)
+            return demands
+        part = self._read_table(sheet, rows, mark, text)
+        return with_traffic(part, traffic) if part else None
+
+    def _read_table(self, sheet: Sheet, rows: Grid, mark: str | None, text: Source | None) -> Dataset | None:
         circuits, leased = leased_rows(sheet, rows, self.house) or (None, None)
         header = circuits if circuits and leased is None else choose(sheet, rows, self.house)
         if header is None:

@@ -65,7 +65,7 @@ def given_by(
         mapped = house.column(table, heading)
         if not (meaning := traffic_meaning(table, heading if mapped is None else mapped)):
             continue
-        if mapped or meaning.rank < _VAGUE or meaning.scale or (guess and _bear_out(meaning.column, cells[at])):
+        if is_traffic_heading(table, heading, house) or (guess and _bear_out(meaning.column, cells[at])):
             claims.append((not mapped, heading != meaning.column, meaning.rank, at, meaning))
     found: dict[str, Given] = {}
     for *_, at, meaning in sorted(claims):
@@ -73,6 +73,13 @@ def given_by(
         if column not in found:
             found[column] = Given(column, headings[at], [_in_our_terms(cell, meaning, mark) for cell in cells[at]])
     return list(found.values())
+
+
+def is_traffic_heading(table: str, heading: str, house: HouseNames) -> bool:
+    """Whether it gives one of the columns, whatever its cells hold."""
+    mapped = house.column(table, heading)
+    meaning = traffic_meaning(table, heading if mapped is None else mapped)
+    return meaning is not None and bool(mapped or meaning.rank < _VAGUE or meaning.scale)
 
 
 def _bear_out(column: str, cells: list[Any]) -> bool:

@@ -126,7 +126,8 @@ _COLUMN_NAMES: dict[str, dict[str, str]] = {
         "layer": "layername",
     },
 }
-_METRIC = "igpmetric igpcost igpweight isismetric isiscost ospfcost ospfmetric linkmetric routingmetric routingweight"
+_METRIC = "igpmetric igpcost igpweight isismetric isiscost ospfcost ospflinkweight ospfmetric"
+_METRIC += " linkmetric routingmetric routingweight"
 _METRICS = {
     "metric": f"{_METRIC} metricaz metricatoz metricab metricforward forwardmetric metrica ametric"
     " / cost weight linkcost linkweight costaz costatoz",
@@ -138,7 +139,7 @@ _METRICS = {
 _TRAFFIC_NAMES: dict[str, dict[str, str]] = {
     "nodes": {
         "transit": "istransit allowtransit transitallowed",
-        OVERLOAD: "overloaded overloadbit isisoverload olbit notransit stubrouter maxmetric",
+        OVERLOAD: "overloaded overloadbit isisoverload olbit notransit",
     },
     "fibers": {**_METRICS, "capacity_gbps": "/ capacity linkcapacity bandwidth bw speed linkspeed rate"},
     "lightpaths": _METRICS,
@@ -178,6 +179,13 @@ def words(text: str) -> list[str]:
 def squeezed(text: str) -> str:
     """A name without its case, spaces and punctuation."""
     return "".join(words(text))
+
+
+def rate_in(text: str) -> float | None:
+    """In Gbit/s, the unit that a title or a heading names anywhere, as `Peak Mb/s in March` does."""
+    parts = words(text[:200])
+    runs = ("".join(parts[at : at + size]) for at in range(len(parts)) for size in (2, 1))
+    return next((_RATE[run] for run in runs if run in _RATE and len(run) > 2 and "b" in run), None)
 
 
 def tables_called(name: str) -> list[str]:

@@ -18,6 +18,7 @@ from underlay.loaders.schema import ROUTE_SEPARATOR, TABLE_OF_KIND, TABLES, serv
 from underlay.loaders.source import ReadOptions
 from underlay.loaders.status import is_region, worse
 from underlay.loaders.tabular.mapping import LEFT_OUT, house_names
+from underlay.loaders.tabular.traffic_columns import given_by, is_traffic_heading
 
 _EXAMPLES = 3
 _RESERVED = ("network", "mtbf", "mttr", "availability")
@@ -40,7 +41,7 @@ class Builder:
         self._notes: list[str] = []
         self._doubts: list[Doubt] = []
         self._account: dict[Entry, None] = {}
-        self._house = house_names(options)
+        self.house = house_names(options)
         self._roles: dict[tuple[str, str, str], Role] = {}
         self._unexplained: list[Unexplained] = []
 
@@ -65,8 +66,10 @@ class Builder:
                 continue
             if kept:
                 self._add_extra(table, row, name, kept)
-            elif isinstance(value, list | Mapping) and value and self._house.role(table, name).use != "risk":
+            elif isinstance(value, list | Mapping) and value and self.house.role(table, name).use != "risk":
                 self.account(name, "skipped", "it holds a list or an object")
+        if extras:
+            self._add_traffic_columns(table, row, extras)
         if "id" in cells:
             self._taken.add((table, cells["id"]))
             self.srlgs(f"{TABLES[table].kind}:{cells['id']}", extras or {})
@@ -74,14 +77,17 @@ class Builder:
 
     def _add_extra(self, table: str, row: dict[str, Any], name: str, value: str) -> None:
         declared = TABLES[table].column(name.lower())
-        if self._house.column(table, name) == "":
+        if self.house.column(table, name) == "":
             return self.account(name, "skipped", LEFT_OUT)
         if declared and declared.name == "site":
             row[PLACE] = value
             return self.account(name, "used", "as the site, where it is a node or several nodes have it")
         if declared and not declared.sparse:
             return self.account(name, "skipped", f"it has the name of one of the columns of {table}")
-        region = is_region(name, [value]) and self._house.column(table, name) is None
+        if is_traffic_heading(table, name, self.house):
+            row[name] = value
+            return None
+        region = is_region(name, [value]) and self.house.column(table, name) is None
         use = "ordinary" if region else self.role(table, name).use
         if region:
             self.account(name, "kept", f"as a property of {table}")
@@ -91,11 +97,18 @@ class Builder:
                 return
         row[f"original_{name}" if name.lower() in _RESERVED else name] = value
 
+    def _add_traffic_columns(self, table: str, row: dict[str, Any], extras: Record) -> None:
+        """A graph's `weight` or `cost` may be anything, so only the plain names count."""
+        named = [name for name in extras if name in row and is_traffic_heading(table, name, self.house)]
+        for given in given_by(table, named, [[row[name]] for name in named], self.house, ".", False):
+            row[given.column] = given.cells[0]
+            self.account(given.heading, "used", f"as {given.column}")
+
     def role(self, table: str, name: str) -> Role:
         """What an attribute of this table's rows means, by the mapping or the vocabulary. It goes into the account."""
         key = (self.file, table, name)
         if key not in self._roles:
-            self._roles[key] = role = self._house.role(table, name)
+            self._roles[key] = role = self.house.role(table, name)
             use, detail = role.accounted(table)
             self.account(name, use, detail)
             if role.use in SEARCHED:
@@ -149,7 +162,7 @@ class Builder:
         """Put a node or a link in the groups that any of its attributes names: `srlg`, `SRLG_ID`, `duct`, ..."""
         table = TABLE_OF_KIND[member.partition(":")[0]].name
         for name, value in attributes.items():
-            if isinstance(name, str) and value not in (None, "") and self._house.role(table, name).use == "risk":
+            if isinstance(name, str) and value not in (None, "") and self.house.role(table, name).use == "risk":
                 self.risks(member, name, value, self.role(table, name).kind or "srlg")
 
     def risks(self, member: str, field: str, value: object, kind: str) -> None:

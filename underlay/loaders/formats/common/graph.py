@@ -10,6 +10,7 @@ from underlay.loaders.formats.common.earth import Position
 from underlay.loaders.formats.common.fields import Malformed, Record, first, is_serial, items, number, shown, text
 from underlay.loaders.formats.common.pairing import count_lone, pair_opposites, two_way_route
 from underlay.loaders.formats.common.states import doubt_logical_links, stated_statuses, worst_status
+from underlay.loaders.formats.common.traffic import reverse_metric
 from underlay.loaders.schema import PHYSICAL_LAYER, ROUTE_SEPARATOR, SOURCE
 
 _LATITUDE = ("latitude", "lat")
@@ -132,9 +133,11 @@ def _add_link(builder: Builder, link: tuple[Edge, ...], ids: dict[str, str], pos
     a, z, attributes = ids[edge.a], ids[edge.z], edge.attributes
     layer = text(attributes.get("layer"))
     status = worst_status(stated_statuses("fibers", *_listings(link)))
+    reverse = reverse_metric(builder, [each.attributes for each in link])
     if layer and not _is_physical(layer):
         identifier = builder.link_id("lightpaths", a, z, _own_id(edge))
         cells = {"route": _route(builder, identifier, link), "capacity_gbps": text(attributes.get("capacity_gbps"))}
+        cells |= reverse
         builder.add("lightpaths", _extras(attributes), id=identifier, a=a, z=z, layer=layer, status=status, **cells)
         return f"lightpath:{identifier}"
     identifier = builder.link_id("fibers", a, z, _own_id(edge))
@@ -143,6 +146,7 @@ def _add_link(builder: Builder, link: tuple[Edge, ...], ids: dict[str, str], pos
         length = earth.length_km((positions[edge.a], positions[edge.z]))
         builder.count("fibers with no length, given the distance between their ends")
     cells = {"failure_probability": text(attributes.get("failure_probability")), "geometry": _geometry(link)}
+    cells |= reverse
     builder.add("fibers", _extras(attributes), id=identifier, a=a, z=z, length_km=length, status=status, **cells)
     return f"fiber:{identifier}"
 

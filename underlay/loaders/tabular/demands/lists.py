@@ -1,0 +1,97 @@
+"""A row for each demand. Such a list looks much like one of services or links, and must not be taken for those."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from underlay.loaders.account import Entry
+from underlay.loaders.checks.cells import as_text
+from underlay.loaders.dataset import Dataset
+from underlay.loaders.schema import BY_ENDS, SOURCE
+from underlay.loaders.tabular.demands.sheet import TrafficSheet, is_total
+from underlay.loaders.tabular.header import Header, best_headers
+from underlay.loaders.tabular.headings import SEARCHED_ROWS
+from underlay.loaders.tabular.meanings import meanings
+from underlay.loaders.tabular.table import TableBuilder
+from underlay.loaders.tabular.vocabulary import rate_in, squeezed
+
+_NUMBER = re.compile(r"[\d.,]+")
+_WIDEST = 20
+
+
+def list_header(sheet: TrafficSheet) -> Header | None:
+    """None unless it heads demands. A row with a number in it is data, though its nodes be called A and B."""
+    first = sheet.rows[: 10 * SEARCHED_ROWS]
+    rows = [() if any(_NUMBER.fullmatch(f"{cell}") for cell in row[:_WIDEST]) else row for row in first]
+    headers = map(_with_id, best_headers(rows, ["demands"], sheet.house))
+    return next((header for header in headers if _holds_demands(sheet, header)), None)
+
+
+def read_list(sheet: TrafficSheet, header: Header) -> Dataset:
+    place, log = sheet.sheet.place, Dataset()
+    rows = [*sheet.rows[: header.row + 1], *_body(sheet, header, log)]
+    if (at := header.position("gbps")) is not None:
+        stated = header.known[at].scale or sheet.stated_unit(header.row, header.cells[at])
+        unit = sheet.unit(stated, {_cell(row, at) for row in rows[header.row + 1 :]}, log)
+        header = replace(header, known=header.known | {at: replace(header.known[at], scale=unit)})
+    part = TableBuilder(place, header, sheet.house, sheet.options.decimal, sheet.usual_mark).build(rows)
+    if "id" not in header.columns:
+        part.tables["demands"]["id"] = BY_ENDS
+    part.account.insert(0, Entry("used", "as demands", place))
+    part.notes[:0] = [] if squeezed(sheet.sheet.name) == "demands" else [f"{place}: read as demands"]
+    part.notes += log.notes
+    return part
+
+
+def _with_id(header: Header) -> Header:
+    """Demand heads the id where it stands before the ends, and the amount where it stands after them."""
+    first = squeezed(header.cells[0])
+    if first != "demand" or "id" in header.columns:
+        return header
+    return replace(header, known=header.known | {0: meanings("demands", "demand id")[0]})
+
+
+def _holds_demands(sheet: TrafficSheet, header: Header) -> bool:
+    at = header.position("gbps")
+    if not (header.columns >= {"a", "z"} or (sheet.named and header.columns >= {"id", "gbps"})):
+        return False
+    if sheet.sheet.told or at is None:
+        return sheet.sheet.told
+    if sheet.options.demands == "traffic" and sheet.named:
+        return True
+    heading = header.cells[at]
+    of_a_circuit = bool(meanings("services", heading) or meanings("lightpaths", heading))
+    others = {each.table: each for each in best_headers(sheet.rows, ["services", "fibers", "lightpaths"], sheet.house)}
+    # The amount under Demand is no service's id.
+    keyed = [each for each in others.values() if each.has_key and each.position("id") != at]
+    if not keyed:
+        speaks = rate_in(heading) or "traffic" in squeezed(heading)
+        return sheet.named or squeezed(heading) == "demand" or (bool(speaks) and not of_a_circuit)
+    as_services = others.get("services")
+    if (
+        sheet.options.demands == "services"
+        or of_a_circuit
+        or (as_services and as_services.columns - {"id", "a", "z", "status", SOURCE})
+    ):
+        return False
+    return sheet.named or sheet.options.demands == "traffic"
+
+
+def _body(sheet: TrafficSheet, header: Header, log: Dataset) -> list[Any]:
+    """With a total blanked, and with the unit from a column of units put beside each amount."""
+    a, z, at = map(header.position, ("a", "z", "gbps"))
+    units = next((each for each, cell in enumerate(header.cells) if squeezed(cell) in ("unit", "units")), None)
+    body = []
+    for number, row in enumerate(sheet.rows[header.row + 1 :], header.row + 2):
+        if a is not None and not (_cell(row, a) and _cell(row, z)) and is_total(_cell(row, a) + _cell(row, z)):
+            log.notes.append(f"{sheet.sheet.place}: skipped row {number}, a total")
+            row = ()
+        elif units is not None and at is not None and not header.exported and _cell(row, at)[-1:].isdigit():
+            row = [*row[:at], f"{_cell(row, at)} {_cell(row, units)}", *row[at + 1 :]]
+        body.append(row)
+    return body
+
+
+def _cell(row: Any, at: int | None) -> str:
+    cell = row[at] if at is not None and at < len(row) else None
+    return cell.strip() if type(cell) is str else as_text(cell) or ""
