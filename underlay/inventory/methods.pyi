@@ -126,8 +126,9 @@ class Questions:
         """Show what planned maintenance windows take down.
 
         For each stretch of time in which the same windows are open, it lists the services that are down, those that
-        are left without protection, the nodes that are cut off, and the further failures that would do more harm
-        than usual. Only the latest version of a notice counts, and a cancelled one takes nothing down.
+        are left without protection, the nodes that are cut off, the links that overfill, the traffic that is lost,
+        and the further failures that would do more harm than usual. Only the latest version of a notice counts, and
+        a cancelled one takes nothing down.
 
         It writes back a run with the number of windows and of services lost.
 

@@ -19,6 +19,7 @@ class Further:
 @dataclass(frozen=True)
 class Overloaded:
     lightpath: str
+    """Or the fiber, where one has a capacity."""
     load_gbps: float
     capacity_gbps: float
 
@@ -42,6 +43,13 @@ class Interval:
     nodes_down: Ids = ()
     outage_minutes: dict[str, float] = field(default_factory=dict)
     """For each open window whose outage is said to be shorter than the window, how long that is."""
+    demands_lost: Ids = ()
+    lost_gbps: float | None = None
+    """Of those demands. It is None in a network that has none."""
+
+    @property
+    def harms_traffic(self) -> bool:
+        return self.lost_gbps is not None and bool(self.demands_lost or self.overloads)
 
 
 @dataclass(frozen=True)

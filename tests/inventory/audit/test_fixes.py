@@ -77,7 +77,7 @@ def test_each_change_does_what_it_says_and_no_harm(seed):
         )
         gone, come = old.findings.keys() - new.findings.keys(), new.findings.keys() - old.findings.keys()
         assert set(fix.closes) <= gone
-        assert all(name.startswith("missed-target") for name in come | (gone - set(fix.closes)))
+        assert all(name.startswith(("missed-target", "overload")) for name in come | (gone - set(fix.closes)))
         assert fix.closes or fix.eases
         for was, now in zip(old.states, new.states, strict=True):
             assert now.shared <= was.shared
@@ -134,20 +134,22 @@ def test_the_plan_says_what_stopped_it():
 
 
 @pytest.mark.parametrize(
-    ("working", "severity", "words"),
+    ("working", "name", "severity", "words"),
     [
         (
             "L1",
+            "fiber:F1",
             "medium",
-            "L3 has 30 Gb/s and would carry 40 after losing fiber F1; 2 single failures would overload it",
+            "L3 has 30 Gb/s and would carry 40: losing fiber F1 takes down L1, whose traffic moves to L3; "
+            "2 single failures would overload it",
         ),
-        ("L3", "high", "L3 has 30 Gb/s and carries 40 before anything fails"),
+        ("L3", "lightpath:L3", "high", "L3 has 30 Gb/s and carries 40 before anything fails"),
     ],
 )
-def test_an_overloaded_link_is_a_finding(working, severity, words):
+def test_an_overloaded_link_is_a_finding(working, name, severity, words):
     routes = tuple((f"lightpath:{link}",) for link in sorted(["L1", "L3"], key=working.__ne__))
     network = replace(with_third(capacity_gbps=30), services=(Service("S", "A", "Z", routes, 40),))
-    finding = reviewed(network).findings["overload:lightpath:L3"]
+    finding = reviewed(network).findings[f"overload:{name}"]
     assert (finding.severity, finding.message, finding.services) == (severity, words, 1)
     assert not reviewed(replace(network, lightpaths=with_third(capacity_gbps=40).lightpaths)).findings
 

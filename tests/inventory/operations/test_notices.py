@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import pytest
 
 from tests.loaders.notices.samples import calendar, event
+from tests.traffic_networks import BUSY
 from underlay.inventory.schedule.file import read_schedule
 from underlay.inventory.schedule.steps import announce_again, run_steps
 
@@ -64,3 +67,18 @@ def test_a_watched_folder_posts_each_coming_loss_once(name, notices, receiver, t
     assert receiver.events() == ["maintenance", "maintenance"]
     assert "scan.pdf" in receiver.messages[1]["text"]
     assert receiver.messages[1]["underlay"]["intervals"] == []
+
+
+def test_a_window_that_only_overfills_a_link_is_posted_once(name, put, receiver, tmp_path):
+    put(BUSY)
+    (tmp_path / "s.toml").write_text(f'[jobs.a]\ncron = "@hourly"\nnetwork = "{name}"\nnotices = "mail"\naudit = false')
+    (tmp_path / "mail").mkdir()
+    (tmp_path / "mail/a.ics").write_text(calendar(event("SZ", id="M1", **COMING)))
+    job = read_schedule(tmp_path / "s.toml")["a"]
+    run_steps(job)
+    put(replace(BUSY, demands=(BUSY.demands[0]._replace(gbps=125.0),)))
+    run_steps(job)
+    [message] = receiver.messages
+    assert "would overfill links" in message["text"]
+    assert message["text"].endswith("LN over capacity")
+    assert message["underlay"]["intervals"][0]["overloads"][0]["load_gbps"] == 130

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from underlay.analytics.budget import Budget, ChunkRunner
 from underlay.analytics.failure.exposure import Exposure
+from underlay.analytics.failure.incidence import Floats
 from underlay.analytics.failure.model import FailureModel
-from underlay.analytics.whatif.incidence import Floats
 from underlay.analytics.whatif.pair_losses import (
     Pair,
     PairLosses,

@@ -1,15 +1,18 @@
 """The network while some things are out for maintenance, and what one more failure would then do."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+
+import numpy as np
 
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.exposure import Exposure
+from underlay.analytics.failure.further import through_power
 from underlay.analytics.failure.impact import CutOff
+from underlay.analytics.failure.incidence import routes_with_ends
 from underlay.analytics.failure.model import NOTHING, Path
-from underlay.analytics.whatif.incidence import routes_with_ends
-from underlay.analytics.whatif.loads import SLACK_GBPS, capacities, traffic
+from underlay.analytics.traffic.loads import SLACK_GBPS, State, Traffic
 
 Services = frozenset[int]
 """Positions among the network's services."""
@@ -34,7 +37,9 @@ class Outage:
     in_doubt: Services
     """They have no route left of which all risks are known."""
     overloaded: dict[int, float]
-    """The load on each lightpath that the switching leaves, or pushes further, over its capacity."""
+    """The load on each link that the switching and rerouting leave, or push further, over its capacity."""
+    demands_lost: tuple[int, ...]
+    """Their positions, without those that are lost at other times too."""
     nodes_cut_off: frozenset[int]
     """They are up, but have lost their way to the largest remaining piece of a layer."""
     nodes_down: frozenset[int]
@@ -45,8 +50,10 @@ class Outage:
 class Outages:
     """Make one for a model and keep it. An outage costs about the services that it touches, with their risks."""
 
-    def __init__(self, exposure: Exposure) -> None:
+    def __init__(self, exposure: Exposure, traffic: Traffic | None = None) -> None:
+        """Give the exposure's `traffic` if it is compiled already."""
         self._exposure, self._model = exposure, exposure.model
+        self._traffic = traffic = traffic or Traffic(exposure)
         model = self._model
         self._services = model.network.services
         self._routes = [routes_with_ends(model, service) for service in self._services]
@@ -57,8 +64,7 @@ class Outages:
                     self._users[thing].add(service)
         self._doubtful = {at for at, row in enumerate(self._services) if not row.routes} | self._on(model.unknown_links)
         self._alone: dict[int, Services] = {}
-        self.capacity = capacities(model)
-        self._normal = traffic(model, self._carried(range(len(self._routes)), NOTHING), self.capacity)
+        self._intact, self._allowed = traffic.state(), traffic.allowed(1.0).reshape(-1, 2)
         self._cut_off = CutOff(model)
 
     def of(self, things: Collection[int], budget: Budget, stopped: Services = NOTHING) -> Outage:
@@ -68,20 +74,23 @@ class Outages:
         left |= {service: [] for service in stopped}
         lost = frozenset(service for service, routes in left.items() if not routes)
         degraded = {service: routes for service, routes in left.items() if routes}
+        state = self._traffic.while_down(down)
         return Outage(
             down=lost,
             degraded=frozenset(degraded),
             unprotected=frozenset(service for service, routes in degraded.items() if self._exposed(service, routes)),
             in_doubt=frozenset(service for service in self._doubtful - lost if self._in_doubt(service, down)),
-            overloaded=self._overloaded(left, down),
+            overloaded=self._overloaded(state),
+            demands_lost=tuple(at for at in state.lost_demands if at not in self._intact.lost_demands),
             nodes_cut_off=self._cut_off.nodes(down),
             nodes_down=down.intersection(self._model.things["node"]),
             further=self._further(things, down, lost, degraded, budget),
         )
 
     def exact(self, outages: Iterable[Outage]) -> bool:
-        """Whether every service's risks are known, and there was time to try every further failure."""
-        return not self._doubtful and all(outage.further is not None for outage in outages)
+        """Whether the risks of all services and demands are known, and there was time to try every further failure."""
+        unknown = self._doubtful or (self._model.network.demands and self._traffic.unknown_links)
+        return not unknown and all(outage.further is not None for outage in outages)
 
     def _on(self, things: Iterable[int]) -> set[int]:
         return set().union(*(self._users.get(thing, ()) for thing in things))
@@ -104,16 +113,9 @@ class Outages:
         known = any(map(self._model.unknown_links.isdisjoint, self._left(service, down)))
         return not (known and self._services[service].routes)
 
-    def _carried(self, services: Iterable[int], down: frozenset[int]) -> list[tuple[Path, float]]:
-        """The route that each runs on, if any, with its bandwidth."""
-        rows = self._services
-        return [(route, rows[at].bandwidth_gbps or 0.0) for at in services for route in self._left(at, down)[:1]]
-
-    def _overloaded(self, touched: Collection[int], down: frozenset[int]) -> dict[int, float]:
-        now, before = (traffic(self._model, self._carried(touched, out), self.capacity) for out in (down, NOTHING))
-        shift = now - before
-        loads = {link: float(self._normal[link] + shift[link]) for link in (shift > SLACK_GBPS).nonzero()[0].tolist()}
-        return {link: load for link, load in loads.items() if load > self.capacity[link] + SLACK_GBPS}
+    def _overloaded(self, state: State) -> dict[int, float]:
+        over = (state.load > self._allowed) & (state.load > self._intact.load + SLACK_GBPS)
+        return {link: float(state.load[link, over[link]].max()) for link in np.flatnonzero(over.any(axis=1)).tolist()}
 
     def _further(
         self,
@@ -130,7 +132,7 @@ class Outages:
             for risk in frozenset.intersection(*(NOTHING.union(*map(self._exposure.risks, one)) for one in routes)):
                 taken[risk].add(service)
         worked_out = {}
-        for risk, then_down in self._through_power(things, down):
+        for risk, then_down in through_power(self._exposure, things, down):
             if budget.expired():
                 return None
             taken[risk] = worked_out[risk] = set(self._lost(then_down) - lost)
@@ -145,18 +147,3 @@ class Outages:
                 found.append(FurtherFailure(risk, in_all, added))
         chance = self._model.probability
         return tuple(sorted(found, key=lambda one: (-len(one.added), -len(one.down), -chance[one.risk], one.risk)))
-
-    def _through_power(self, things: Collection[int], down: frozenset[int]) -> Iterator[tuple[int, set[int]]]:
-        """The risks that may take more things than they do alone, each with all that is then down."""
-        model, risks = self._model, set[int]()
-        for consumer in {consumer for thing in down for consumer in model.consumers[thing]} - down:
-            feeds = [supplier for supplier in model.suppliers[consumer] if supplier not in down]
-            risks |= frozenset.intersection(*map(self._exposure.risks, feeds))
-        on_grid = NOTHING if model.grid_inputs.isdisjoint(down) else model.grid_inputs.intersection(model.risks)
-        for risk in sorted(risks | on_grid):
-            yield (
-                risk,
-                model.down([*things, risk])
-                if risk in on_grid
-                else model.spread(down | model.down((risk,), links=False)),
-            )

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
 from underlay.analytics.failure.exposure import Exposure
+from underlay.analytics.failure.incidence import Floats, as_flags, incidence, routes_with_ends, through
 from underlay.analytics.failure.model import NOTHING, FailureModel
 from underlay.analytics.failure.walks import bottom_up
-from underlay.analytics.whatif.incidence import Floats, as_flags, incidence, routes_with_ends, through
 
 _ROUTES_AT_ONCE = 20_000
 

@@ -33,6 +33,28 @@ UNWIND $rows AS id
 MATCH (f:Finding {network: $network, id: id})
 SET f.status = 'resolved', f.resolved_at = run.at
 
+// @inherit
+// From the findings that told of the same under other ids. It is accepted only if they all are, until the first lapses.
+UNWIND $rows AS row
+MATCH (f:Finding {network: $network, id: row[0]})
+UNWIND row[1] AS id
+MATCH (old:Finding {network: $network, id: id})
+WITH f, count(old) AS earlier, min(old.first_seen) AS first_seen, max(old.raised_at) AS raised_at,
+     count(old.accepted_reason) AS accepted, collect(DISTINCT old.accepted_reason) AS reasons,
+     min(old.accepted_until) AS until, max(old.accepted_at) AS accepted_at,
+     count(CASE WHEN old.announced_at >= old.raised_at THEN 1 END) AS announced
+SET f.first_seen = first_seen, f.raised_at = CASE f.status WHEN 'new' THEN f.raised_at ELSE raised_at END,
+    f.announced_at = CASE WHEN announced = earlier THEN raised_at END,
+    f.accepted_reason = CASE WHEN accepted = earlier THEN reduce(text = head(reasons), r IN tail(reasons) | text + '; ' + r) END,
+    f.accepted_until = CASE WHEN accepted = earlier THEN until END,
+    f.accepted_at = CASE WHEN accepted = earlier THEN accepted_at END
+
+// @supersede
+// What it told of goes on under another id, so the webhook is not told that it is over.
+UNWIND $rows AS id
+MATCH (f:Finding {network: $network, id: id})
+SET f.announced_at = null
+
 // @expire
 // One that is accepted may come back, and the webhook may not yet have heard that one is resolved.
 MATCH (f:Finding {network: $network})

@@ -7,6 +7,7 @@ from underlay.inventory.audit.checking import Checking
 from underlay.inventory.audit.run import Audit
 from underlay.inventory.severity import Severity
 from underlay.inventory.store.graph import Properties
+from underlay.inventory.traffic.figures import audit_summary, link_figures
 
 
 def run_summary(found: Audit, whole: bool) -> Properties:
@@ -23,6 +24,7 @@ def run_summary(found: Audit, whole: bool) -> Properties:
         "services_diverse": sum(service.diverse is True for service in services),
         "services_in_doubt": sum(service.diverse is None for service in services),
         "downtime_minutes_per_year": sum(service.downtime_minutes_per_year or 0.0 for service in services),
+        **audit_summary(found.traffic),
     }
 
 
@@ -66,4 +68,8 @@ def element_figures(checking: Checking, found: Audit, revision: int) -> dict[str
             "downtime_minutes_per_year": service.downtime_minutes_per_year,
             "audit_revision": revision,
         }
+    if found.traffic and not found.traffic.cut_short:
+        for kind, links in link_figures(found.traffic, revision).items():
+            for key, link in links.items():
+                figures[kind].setdefault(key, {}).update(link)
     return figures

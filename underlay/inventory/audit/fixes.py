@@ -10,7 +10,15 @@ from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.network import Network, Route, id_of
 from underlay.analytics.planning.fixes.candidates import candidates
-from underlay.analytics.planning.fixes.changes import Change, ChangeKind, Move, NewRoutes, Weakness, changed_network
+from underlay.analytics.planning.fixes.changes import (
+    Change,
+    ChangeKind,
+    Flaw,
+    Move,
+    NewRoutes,
+    Weakness,
+    changed_network,
+)
 from underlay.analytics.planning.fixes.draft import Draft, Trial
 from underlay.analytics.planning.fixes.search import Search
 from underlay.inventory.audit.review import Review, review, worsened
@@ -61,7 +69,7 @@ class FixPlan:
     changes: tuple[Fix, ...]
     remaining: tuple[str, ...]
     regrouped: tuple[str, ...]
-    """Findings under which services that missed their targets already now come, having another leading risk."""
+    """Findings that tell of missed targets or overloads that were there before, under another leading risk."""
     stopped_by: str | None
     exact: bool
     """Of the figures. The choice of changes is greedy."""
@@ -111,7 +119,7 @@ def _search(exposure: Exposure, before: Review, limits: FixLimits, budget: Budge
     search = Search(draft, candidates(draft, before.sweeps, limits.kinds, limits.max_feed_km))
     steps = []
     for trial in search.changes(limits.max_changes):
-        touches = frozenset(_finding_id(draft.model, weakness) for weakness in trial.gone)
+        touches = frozenset(_finding_id(draft.model, before, weakness) for weakness in trial.gone)
         fix = replace(_described(draft, trial), minutes_saved_per_year=trial.minutes_saved, exact=trial.exact)
         steps.append(_Step(trial.change, fix, touches))
         progress(len(steps), limits.max_changes)
@@ -120,13 +128,19 @@ def _search(exposure: Exposure, before: Review, limits: FixLimits, budget: Budge
     return steps, "max-changes" if len(steps) == limits.max_changes else "time-limit"
 
 
-def _finding_id(model: FailureModel, weakness: Weakness) -> str:
-    return weakness.flaw.value if weakness.thing is None else f"{weakness.flaw}:{model.refs[weakness.thing]}"
+def _finding_id(model: FailureModel, before: Review, weakness: Weakness) -> str:
+    if weakness.thing is None:
+        return weakness.flaw.value
+    ref = model.refs[weakness.thing]
+    if weakness.flaw is Flaw.OVERLOAD and weakness.victim.isdigit():
+        return before.overloads.get((ref, model.refs[int(weakness.victim)]), f"{weakness.flaw}:{ref}")
+    return f"{weakness.flaw}:{ref}"
 
 
 def _credited(steps: Sequence[_Step], before: Review, after: Review) -> tuple[Fix, ...]:
     """A finding that the audit no longer makes was closed by the last change to take something off it."""
-    last = {name: step for step in steps for name in step.touches if name not in after.findings}
+    still_open = {*after.findings, *(name for pair, name in before.overloads.items() if pair in after.overloads)}
+    last = {name: step for step in steps for name in step.touches if name not in still_open}
     fixes = []
     for step in steps:
         touched = [name for name in before.findings if name in step.touches]

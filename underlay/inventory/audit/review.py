@@ -1,7 +1,9 @@
 """The audit's findings without its costly extras, and how those of a changed network compare."""
 
+import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from underlay.analytics.availability.services import AvailabilityEvaluator
 from underlay.analytics.budget import Budget
@@ -10,6 +12,7 @@ from underlay.analytics.failure.sweep import LayerSweep, sweep
 from underlay.analytics.planning.fixes.changes import Flaw
 from underlay.analytics.planning.fixes.weaknesses import ServiceState
 from underlay.analytics.whatif.loads import Loads, capacities, loads
+from underlay.inventory.audit.capacity import audit_traffic, overload_pairs
 from underlay.inventory.audit.checking import Checking
 from underlay.inventory.audit.run import all_findings
 from underlay.inventory.audit.services import ServiceAudit
@@ -24,6 +27,11 @@ class Review:
     sweeps: list[LayerSweep]
     loads: Loads
 
+    @cached_property
+    def overloads(self) -> dict[tuple[str, str | None], str]:
+        """The id of the finding that tells of each link and the risk that overfills it, or None where it always is."""
+        return {pair: finding.id for finding in self.findings.values() for pair in overload_pairs(finding)}
+
 
 def review(exposure: Exposure, budget: Budget) -> Review:
     model, checking = exposure.model, Checking(exposure)
@@ -35,7 +43,9 @@ def review(exposure: Exposure, budget: Budget) -> Review:
         for service, availability in zip(checking.services, availabilities, strict=True)
     ]
     carried = loads(exposure, checking.services, capacities(model))
-    findings = all_findings(checking, sweeps, {one.service.id: _downtime(one) for one in states}, carried)
+    # Two reviews can be compared only if each tried every risk.
+    traffic = audit_traffic(checking, replace(budget, deadline=math.inf))
+    findings = all_findings(checking, sweeps, {one.service.id: _downtime(one) for one in states}, traffic)
     return Review({finding.id: finding for finding in findings}, states, sweeps, carried)
 
 
@@ -55,15 +65,21 @@ def _downtime(state: ServiceState) -> ServiceAudit:
 
 
 def worsened(before: Review, after: Review) -> list[str]:
-    """The findings that are new, graver or about more. A missed target is the same one whatever its leading risk."""
+    """The findings that are new, graver or about more.
+
+    A missed target is the same one whatever its leading risk, and so is an overload however it is grouped.
+    """
     missed = _missing_target(before.findings.values())
-    worse = []
-    for finding in after.findings.values():
+    told = before.overloads
+    worse = [
+        name for (link, risk), name in after.overloads.items() if told.keys().isdisjoint([(link, risk), (link, None)])
+    ]
+    for finding in (one for one in after.findings.values() if one.kind != Flaw.OVERLOAD):
         old = before.findings.get(finding.id)
         known = missed if finding.kind == Flaw.MISSED_TARGET else set(old.about if old else ())
         if not known.issuperset(finding.about) or (old and finding.severity.rank > old.severity.rank):
             worse.append(finding.id)
-    return worse
+    return list(dict.fromkeys(worse))
 
 
 def _missing_target(findings: Iterable[Finding]) -> set[str]:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.sweep import LayerSweep, sweep
 from underlay.analytics.network import Doubt
-from underlay.analytics.whatif.loads import Loads, capacities, loads
 from underlay.inventory.audit import (
     capacity,
     doubts,
@@ -19,18 +18,20 @@ from underlay.inventory.audit import (
     shared_risks,
     status,
 )
+from underlay.inventory.audit.capacity import TrafficAudit
 from underlay.inventory.audit.checking import Checking
 from underlay.inventory.audit.layers import LayerAudit
 from underlay.inventory.audit.pairs import PairAudit
 from underlay.inventory.audit.services import ServiceAudit
 from underlay.inventory.finding import Finding, ranked
 from underlay.inventory.progress import Progress
+from underlay.inventory.traffic.result import Loads
 
 
 @dataclass(frozen=True)
 class Audit:
     exact: bool
-    """Of every survivability, fatal risk and unavailability. Layers' cuts and reliabilities say so themselves."""
+    """Of every survivability, fatal risk, unavailability and load. Layers' cuts and reliabilities say so themselves."""
     layers: dict[str, LayerAudit]
     services: dict[str, ServiceAudit]
     findings: tuple[Finding, ...]
@@ -40,6 +41,8 @@ class Audit:
     doubts: tuple[Doubt, ...] = ()
     out_of_service: dict[str, str] = field(default_factory=dict)
     """What was left out, each with the thing whose status keeps it out."""
+    traffic: Loads | None = None
+    """Only where there are demands."""
 
 
 def audit_network(checking: Checking, budget: Budget, layer: str | None = None) -> Audit:
@@ -53,22 +56,23 @@ def audit_network(checking: Checking, budget: Budget, layer: str | None = None) 
     exclusive = checking.events.exclusive
     layer_audits = {one.layer.name: layers.audit_layer(model, one, budget, exclusive=exclusive) for one in sweeps}
     progress(3, 4)
-    carried = loads(checking.exposure, checking.services, capacities(model))
+    carried = capacity.audit_traffic(checking, budget.share(0.9))
     findings = _folded_findings(checking, sweeps, service_audits, carried)
     exact = all(audit.exact for audit in layer_audits.values()) and all(a.exact for a in service_audits.values())
     return Audit(
-        exact,
+        exact and carried.complete,
         layer_audits,
         service_audits,
         tuple(findings),
         pairs=pairs.audit_pairs(checking),
         doubts=model.network.doubts,
         out_of_service={thing.ref: thing.cause for thing in model.network.out_of_service},
+        traffic=carried.loads,
     )
 
 
 def _folded_findings(
-    checking: Checking, sweeps: Sequence[LayerSweep], service_audits: Mapping[str, ServiceAudit], carried: Loads
+    checking: Checking, sweeps: Sequence[LayerSweep], service_audits: Mapping[str, ServiceAudit], carried: TrafficAudit
 ) -> list[Finding]:
     checking.folding = True
     findings = all_findings(checking, sweeps, service_audits, carried)
@@ -77,7 +81,7 @@ def _folded_findings(
 
 
 def all_findings(
-    checking: Checking, sweeps: Sequence[LayerSweep], service_audits: Mapping[str, ServiceAudit], carried: Loads
+    checking: Checking, sweeps: Sequence[LayerSweep], service_audits: Mapping[str, ServiceAudit], carried: TrafficAudit
 ) -> list[Finding]:
     """The worst first."""
     findings = [
@@ -91,6 +95,7 @@ def all_findings(
         *layers.layers_in_pieces(checking, sweeps),
         *services.missed_targets(checking, service_audits),
         *capacity.overloaded_links(checking, carried),
+        *capacity.demands_without_path(checking, carried),
         *power.weak_feeds(checking),
         *power.overloaded_grid(checking),
         *missing_data.unrouted_lightpaths(checking),

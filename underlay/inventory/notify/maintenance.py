@@ -1,19 +1,17 @@
-"""Posting the coming windows that would take a service or a site down, each once."""
+"""Posting the coming windows that would take a service or a site down or harm the traffic, each once."""
 
 import hashlib
+from collections.abc import Sequence
 
 from underlay.inventory.notify.messages import maintenance_message
 from underlay.inventory.notify.webhook import Webhook
 from underlay.inventory.store.networks import Store
-from underlay.inventory.windows import Maintenance
+from underlay.inventory.windows import Interval, Maintenance
 
 
 def announce_maintenance(store: Store, network: str, webhook: Webhook, coming: Maintenance) -> bool:
     """Return whether the webhook is up to date. What could not be judged is posted too, as it may hide an outage."""
-    harmful = [one for one in coming.intervals if one.services_down or one.nodes_down or one.nodes_cut_off]
-    intervals = {
-        _mark(one.start, one.end, one.services_down, one.nodes_down, one.nodes_cut_off): one for one in harmful
-    }
+    intervals = {_mark(one.start, one.end, *harm): one for one in coming.intervals if any(harm := _harm(one))}
     unknown = {_mark("unknown", circuit): circuit for circuit in coming.unknown_circuits}
     unread = {_mark("unread", problem): problem for problem in coming.unread}
     marks = sorted([*intervals, *unknown, *unread])
@@ -30,6 +28,12 @@ def announce_maintenance(store: Store, network: str, webhook: Webhook, coming: M
     if told != set(marks):
         store.database.write(network, lambda statements: statements.run("maintenance.announce", announced=marks))
     return True
+
+
+def _harm(interval: Interval) -> list[Sequence[str]]:
+    """Without the loads, which change with every new matrix of demands."""
+    traffic = [interval.demands_lost, [one.lightpath for one in interval.overloads]] if interval.harms_traffic else []
+    return [interval.services_down, interval.nodes_down, interval.nodes_cut_off, *traffic]
 
 
 def _mark(*facts: object) -> str:

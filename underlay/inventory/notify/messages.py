@@ -4,7 +4,9 @@ import html
 from collections.abc import Sequence
 from typing import Any
 
+from underlay.inventory.answer import picked, plain
 from underlay.inventory.store.findings import News
+from underlay.inventory.traffic.wording import gbps
 from underlay.inventory.windows import Interval
 from underlay.loaders.wording import counted, listed
 
@@ -34,26 +36,39 @@ def findings_message(network: str, news: Sequence[News]) -> Message:
 def maintenance_message(
     network: str, intervals: Sequence[Interval], unknown: Sequence[str], unread: Sequence[str]
 ) -> Message:
-    headline = "would take services or sites down" if intervals else "could not be judged"
+    headline = "would overfill links or lose traffic" if intervals else "could not be judged"
+    if any(one.services_down or one.nodes_down or one.nodes_cut_off for one in intervals):
+        headline = "would take services or sites down"
     lines = [f"Underlay, network {network}: coming maintenance {headline}", *_first(list(map(_loss, intervals)))]
     lines += [f"Not in the inventory: {listed(unknown)}"] if unknown else []
     lines += _first([f"Not read: {problem}" for problem in unread])
-    keys = ("start", "end", "windows", "outage_minutes", "services_down", "nodes_down", "nodes_cut_off")
     facts = {
         "event": "maintenance",
         "network": network,
         "intervals_count": len(intervals),
-        "intervals": [{key: getattr(interval, key) for key in keys} for interval in intervals[:_MOST_RECORDS]],
+        "intervals": list(map(_facts, intervals[:_MOST_RECORDS])),
         "unknown_circuits": unknown[:_MOST_RECORDS],
         "unread": unread[:_MOST_RECORDS],
     }
     return _message(lines, facts)
 
 
+def _facts(interval: Interval) -> Message:
+    facts = picked(
+        interval, "start", "end", "windows", "outage_minutes", "services_down", "nodes_down", "nodes_cut_off"
+    )
+    if interval.lost_gbps is not None:
+        facts |= {"lost_gbps": interval.lost_gbps, "overloads": plain(interval.overloads[:_MOST_RECORDS])}
+    return facts
+
+
 def _loss(interval: Interval) -> str:
     losses = {"down": interval.services_down + interval.nodes_down, "cut off": interval.nodes_cut_off}
-    lost = "; ".join(f"{listed(ids)} {how}" for how, ids in losses.items() if ids)
-    return f"{interval.start} to {interval.end} ({listed(interval.windows, 3)}): {lost}"
+    if interval.harms_traffic:
+        losses["over capacity"] = tuple(one.lightpath for one in interval.overloads)
+    parts = [f"{listed(ids)} {how}" for how, ids in losses.items() if ids]
+    parts += [f"{gbps(interval.lost_gbps)} Gb/s of traffic lost"] if interval.lost_gbps else []
+    return f"{interval.start} to {interval.end} ({listed(interval.windows, 3)}): {'; '.join(parts)}"
 
 
 def trouble_message(network: str, problems: Sequence[str]) -> Message:

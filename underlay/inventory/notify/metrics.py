@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import astuple, dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from prometheus_client import CollectorRegistry, Gauge, write_to_textfile
 from prometheus_client.parser import text_string_to_metric_families
@@ -14,6 +14,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from underlay.inventory.answer import Answer
 from underlay.inventory.errors import UnderlayError
 from underlay.inventory.severity import Severity
+from underlay.inventory.traffic.figures import audit_summary
 
 if TYPE_CHECKING:
     from underlay.inventory.audit.run import Audit
@@ -38,6 +39,11 @@ _FIGURES = {
     "layer_survivability_ratio": "The share of a layer's node pairs that are proven to survive every single risk.",
     "layer_splitting_risks": "Risks that split a layer alone.",
     "layer_failure_probability": "The probability that a layer is split or has lost a node.",
+    "traffic_utilisation_ratio": "The utilisation of the fullest link, when intact and under the worst single risk.",
+    "traffic_links_over": "Links that are over their capacity, when intact and under some single risk.",
+    "traffic_lost_gbps": "Demands that are lost, when intact and under the worst single risk.",
+    "traffic_links_without_capacity": "Links with no capacity on record, which the other figures leave out.",
+    "traffic_risks_untried": "Risks that the time limit left untried; if not 0, the worst case may be worse.",
 }
 
 
@@ -59,6 +65,7 @@ def audit_samples(answer: Answer["Audit"]) -> Iterator[Sample]:
         yield Sample("service_unavailability_ratio", known[key], {"service": key})
     for name, layer in audit.layers.items():
         yield from _of_layer(name, layer.survivability, len(layer.splitting_risks), layer.failure_probability)
+    yield from _of_traffic(audit_summary(audit.traffic))
 
 
 def stored_samples(statements: "Statements") -> list[Sample]:
@@ -74,6 +81,7 @@ def stored_samples(statements: "Statements") -> list[Sample]:
         *_of_verdicts(Counter({True: yes, None: unknown, False: run["services"] - yes - unknown})),
         *(Sample("service_unavailability_ratio", share, {"service": key}) for key, share in worst),
         *(sample for layer in statements.run("service.layers") for sample in _of_layer(*layer)),
+        *_of_traffic(run),
     ]
 
 
@@ -99,6 +107,21 @@ def _of_layer(name: str, survivability: float, splitting_risks: int, probability
     yield Sample("layer_survivability_ratio", survivability, {"layer": name})
     yield Sample("layer_splitting_risks", splitting_risks, {"layer": name})
     yield Sample("layer_failure_probability", probability, {"layer": name})
+
+
+def _of_traffic(summary: Mapping[str, Any]) -> Iterator[Sample]:
+    for key, name, labels in (
+        ("max_utilisation", "traffic_utilisation_ratio", {"state": "intact"}),
+        ("worst_utilisation", "traffic_utilisation_ratio", {"state": "worst"}),
+        ("links_over_now", "traffic_links_over", {"state": "intact"}),
+        ("links_over", "traffic_links_over", {"state": "worst"}),
+        ("lost_gbps", "traffic_lost_gbps", {"state": "intact"}),
+        ("worst_lost_gbps", "traffic_lost_gbps", {"state": "worst"}),
+        ("links_without_capacity", "traffic_links_without_capacity", {}),
+        ("traffic_risks_untried", "traffic_risks_untried", {}),
+    ):
+        if summary.get(key) is not None:
+            yield Sample(name, summary[key], labels)
 
 
 def registry_of(samples: Mapping[str, Sequence[Sample]]) -> CollectorRegistry:

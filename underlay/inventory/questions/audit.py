@@ -16,6 +16,7 @@ from underlay.inventory.output import say, table, verbatim
 from underlay.inventory.parameters import About
 from underlay.inventory.questions.common.parameters import Events, Everything
 from underlay.inventory.severity import Severity
+from underlay.inventory.traffic.wording import offered, verdict
 from underlay.loaders.wording import counted, listed
 
 if TYPE_CHECKING:
@@ -102,7 +103,12 @@ def run_audit(job: Job, report: Path | None = None, *, about: str = "", exclusiv
     # An audit that looked at less than everything cannot tell that a finding is gone, and its figures would flatter.
     whole = job.model.kinds == set(RISK_KINDS) and job.options.layer is None and job.options.cascade and not exclusive
     findings = with_history(found.findings, standing)
-    found = replace(found, findings=tuple(findings), resolved=tuple(gone(findings, standing) if whole else ()))
+    resolved = gone(findings, standing) if whole else []
+    if found.traffic:
+        job.notes += found.traffic.notes
+        # A risk that was not tried may still overload.
+        resolved = [key for key in resolved if not (found.traffic.cut_short and key.startswith("overload:"))]
+    found = replace(found, findings=tuple(findings), resolved=tuple(resolved))
     summary = run_summary(found, whole)
     answer = job.finish(
         found,
@@ -135,6 +141,8 @@ def show_audit(found: Audit, most: int | None = _PAGE) -> None:
         say(line)
     if most and len(lines) > most // 2 + 1:
         say("  --all prints them all.")
+    if found.traffic:
+        say("\n".join([f"{offered(found.traffic)} `underlay traffic` shows each.", *verdict(found.traffic), ""]))
     if found.services:
         say("\n".join(filter(None, (service_tally(found.services.values()), end_risks_words(found)))) + "\n")
         _show_mends(found, most and most // 2)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, tzinfo
@@ -16,6 +17,7 @@ from underlay.inventory.parameters import About
 from underlay.inventory.progress import Progress
 from underlay.inventory.questions.common.intervals import show_maintenance
 from underlay.inventory.questions.common.parameters import Encoding
+from underlay.inventory.questions.common.traffic import traffic_of
 from underlay.inventory.windows import (
     Further,
     Ids,
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
     from underlay.inventory.circuit_ids import Named
     from underlay.inventory.jobs.job import Job
     from underlay.loaders.notices.notice import Window
+    from underlay.loaders.notices.reading import Windows
 
 _MOST_PROBLEMS = 50
 
@@ -68,12 +71,16 @@ def maintenance(
     """Show what planned maintenance windows take down.
 
     For each stretch of time in which the same windows are open, it lists the services that are down, those that are
-    left without protection, the nodes that are cut off, and the further failures that would do more harm
-    than usual. Only the latest version of a notice counts, and a cancelled one takes nothing down.
+    left without protection, the nodes that are cut off, the links that overfill, the traffic that is lost, and the
+    further failures that would do more harm than usual. Only the latest version of a notice counts, and a cancelled
+    one takes nothing down.
     """
     from underlay.loaders.notices.reading import read_windows
 
-    read = read_windows(file, timezone, date_order, encoding)
+    return assess_windows(job, read_windows(file, timezone, date_order, encoding), upcoming)
+
+
+def assess_windows(job: Job, read: Windows, upcoming: bool) -> Answer[Maintenance]:
     windows = [window for window in read.windows if not upcoming or window.end > datetime.now(UTC)]
     job.notes += read.notes
     named = _named(job, windows)
@@ -111,8 +118,12 @@ def _worked_out(job: Job, windows: Sequence[Window], named: Sequence[Named], zon
     from underlay.analytics.whatif.intervals import constant_intervals
     from underlay.analytics.whatif.outage import Outages
     from underlay.analytics.whatif.short_outages import longest_downtime
+    from underlay.inventory.traffic.study import Study
 
-    model, outages = job.model, Outages(job.exposure)
+    model, demands, listing = job.model, job.network.demands, traffic_of(job)
+    outages = Outages(job.exposure, listing.traffic)
+    if demands:
+        job.notes += Study(listing).answer().notes
     services = {f"service:{service.id}": at for at, service in enumerate(job.network.services)}
     short = {
         at: window.outage_minutes
@@ -150,13 +161,16 @@ def _worked_out(job: Job, windows: Sequence[Window], named: Sequence[Named], zon
                 services_in_doubt=_ids(job, outage.in_doubt),
                 nodes_cut_off=tuple(sorted(map(model.id, outage.nodes_cut_off))),
                 overloads=tuple(
-                    Overloaded(model.id(link), load, outages.capacity[link]) for link, load in outage.overloaded.items()
+                    Overloaded(model.id(link), load, float(listing.traffic.capacity[link]))
+                    for link, load in outage.overloaded.items()
                 ),
                 further_failures=_further(job, outage),
                 nodes_down=tuple(sorted(map(model.id, outage.nodes_down))),
                 outage_minutes={
                     windows[at].id: short[at] for at in sorted(short.keys() & open_now, key=short.__getitem__)
                 },
+                demands_lost=tuple(sorted(demands[at].id for at in outage.demands_lost)),
+                lost_gbps=math.fsum(demands[at].gbps for at in outage.demands_lost) if demands else None,
             )
         )
         progress(len(intervals), len(spans))

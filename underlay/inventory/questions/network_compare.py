@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from contextlib import closing
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, field
 from typing import TYPE_CHECKING, Annotated
 
 from underlay.inventory import output
-from underlay.inventory.answer import Answer, Timing
+from underlay.inventory.answer import Answer, Timing, picked
 from underlay.inventory.declaration import question
 from underlay.inventory.output import cell, say, table
 from underlay.inventory.parameters import About
 from underlay.inventory.questions.common.findings import PAGE, show_finding_changes
+from underlay.inventory.questions.common.link_changes import link_changes, show_link_changes
 from underlay.inventory.questions.common.parameters import Everything
+from underlay.inventory.traffic.wording import gbps, percent
 from underlay.loaders.wording import counted, listed
 
 if TYPE_CHECKING:
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from underlay.inventory.jobs.job import Job
 
 _SERVICE_KEYS = ("diverse", "fatal_risks", "unknown_links", "unavailability", "downtime_minutes_per_year")
+_TRAFFIC_KEYS = ("max_utilisation", "worst_utilisation", "lost_gbps", "worst_lost_gbps")
 _LAYER_KEYS = (
     "nodes",
     "links",
@@ -42,6 +45,11 @@ class Side:
     findings: int
     downtime_minutes_per_year: float
     """Summed over the services."""
+    max_utilisation: float | None = None
+    worst_utilisation: float | None = None
+    lost_gbps: float | None = None
+    worst_lost_gbps: float | None = None
+    """These four are None where there are no demands."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +61,8 @@ class Comparison:
     findings: FindingChanges
     services: dict[str, dict[str, Changed]]
     layers: dict[str, dict[str, Changed]]
+    links: dict[str, dict[str, Changed]] = field(default_factory=dict)
+    """Where there are demands. Those whose worst load changes most come first."""
 
 
 def _show(result: Comparison, *, everything: Everything = False) -> None:
@@ -67,16 +77,27 @@ def _show(result: Comparison, *, everything: Everything = False) -> None:
         ]
         if rows:
             table([noun, "figure", before.network, after.network], rows)
+    show_link_changes(result.links, before.network, after.network, most)
     show_finding_changes(result.findings, most)
     say(f"Figures differ for {counted(len(result.layers), 'layer')} and {counted(len(result.services), 'service')}.")
     say(
         f"Minutes down a year, over all services: {before.downtime_minutes_per_year:,.1f} in {before.network}, "
         f"{after.downtime_minutes_per_year:,.1f} in {after.network}."
     )
+    for side in (side for side in (before, after) if side.lost_gbps is not None):
+        say(f"Traffic in {side.network}: {_traffic_words(side)}.")
     if not result.exact:
         output.notes(
             ["Some figures are estimates or bounds; those are shown only where their intervals do not overlap."]
         )
+
+
+def _traffic_words(side: Side) -> str:
+    lost = f"{gbps(side.lost_gbps or 0)} Gb/s is lost, and {gbps(side.worst_lost_gbps or 0)} at worst"
+    if side.max_utilisation is None or side.worst_utilisation is None:
+        return f"no link has a capacity; {lost}"
+    now, worst = percent(side.max_utilisation), percent(side.worst_utilisation)
+    return f"the fullest link is at {now}, and {worst} at worst; {lost}"
 
 
 def _both_sides(change: Changed) -> tuple[str, str]:
@@ -115,6 +136,7 @@ def network_compare(
         finding_changes(*([Sighting(f.id, f.severity, f.message) for f in audit.findings] for audit in audits)),
         differing_things(old.result.services, new.result.services, _SERVICE_KEYS, _service_doubts),
         differing_things(old.result.layers, new.result.layers, _LAYER_KEYS, _layer_doubts),
+        link_changes(old.result.traffic, new.result.traffic),
     )
     assumptions = [
         sentence if sentence in other.assumptions else f"{one.network}: {sentence}"
@@ -130,12 +152,15 @@ def _audited(comparing: Job, network: str) -> Answer[Audit]:
     from underlay.inventory.audit.run import audit_network
 
     with closing(comparing.on(network, comparing.options.time_limit / 2)) as job:
-        return job.answer(audit_network(Checking(job.exposure), job.budget, job.options.layer), probabilities=True)
+        found = audit_network(Checking(job.exposure), job.budget, job.options.layer)
+        job.notes += found.traffic.notes if found.traffic else ()
+        return job.answer(found, probabilities=True)
 
 
 def _side(answer: Answer[Audit]) -> Side:
     downtime = sum((service.downtime_minutes_per_year or 0.0 for service in answer.result.services.values()), 0.0)
-    return Side(answer.network, answer.revision, len(answer.result.findings), downtime)
+    traffic = picked(answer.result.traffic, *_TRAFFIC_KEYS) if answer.result.traffic else {}
+    return Side(answer.network, answer.revision, len(answer.result.findings), downtime, **traffic)
 
 
 def _service_doubts(old: ServiceAudit, new: ServiceAudit) -> set[str]:

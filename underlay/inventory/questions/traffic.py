@@ -10,6 +10,7 @@ from underlay.inventory.declaration import question
 from underlay.inventory.errors import UnderlayError
 from underlay.inventory.parameters import About
 from underlay.inventory.questions.common.loads import show_loads
+from underlay.inventory.questions.common.traffic import traffic_of
 from underlay.inventory.traffic.result import Loads
 
 if TYPE_CHECKING:
@@ -54,25 +55,21 @@ def traffic(
     the cause, the capacity that it needs, and the traffic that is lost.
     """
     from underlay.analytics.failure.model import RISK_KINDS
-    from underlay.analytics.traffic.loads import Traffic
-    from underlay.inventory.audit.checking import Checking
     from underlay.inventory.traffic.figures import link_figures, planning_figures, run_summary
-    from underlay.inventory.traffic.notes import assumptions
-    from underlay.inventory.traffic.study import Listing, Study
+    from underlay.inventory.traffic.study import Study
 
     model, network, options = job.model, job.network, job.options
     if not network.demands and not any(service.routes and service.bandwidth_gbps for service in network.services):
         raise UnderlayError(_NO_DEMANDS.format(options.network))
     failed = model.path(ref for text in _several(fail) for ref in job.references.resolve_all(text))
     demands = [_demand(job, text) for text in _several(paths)]
-    listing = job.snapshot.cached(("traffic", model), lambda: Listing(Traffic(job.exposure), Checking(job.exposure)))
-    study = Study(listing, failed, utilisation, options.layer and job.layer.name)
+    study = Study(traffic_of(job), failed, utilisation, options.layer and job.layer.name)
     if sweep:
         study.try_each_risk(job.budget)
         if minutes:
-            study.count_minutes(job.budget)
+            study.count_minutes(job.budget.share(0.5))
     result = study.answer(demands)
-    job.notes += assumptions(listing.traffic, result)
+    job.notes += result.notes
     every_risk = model.kinds == set(RISK_KINDS) and options.cascade and result.swept and not result.cut_short
     whole = every_risk and not failed and options.layer is None
     figures = link_figures(result, job.state.revision, planning_figures) if whole else {}

@@ -11,6 +11,7 @@ from underlay.inventory.finding import Finding
 from underlay.inventory.severity import Severity
 from underlay.inventory.store.database import Statements
 from underlay.inventory.store.graph import Links
+from underlay.inventory.store.regrouping import forerunners, superseded
 from underlay.inventory.store.results import write_links
 
 Standing = dict[str, dict[str, Any]]
@@ -84,10 +85,14 @@ def with_history(findings: Sequence[Finding], standing: Standing) -> list[Findin
 
     One whose acceptance has just run out is new too, or those who watch only new findings would never see it again.
     """
-    marked = []
+    marked, regrouped = [], forerunners(findings, standing)
     for finding in findings:
         stored = standing.get(finding.id)
-        if stored is None or _has_grown(finding, stored):
+        if earlier := [standing[key] for key in regrouped.get(finding.id, ())]:
+            is_back = any(one["lapsed"] for one in earlier)
+            accepted = all(one["accepted"] for one in earlier)
+            marked.append(replace(finding, status="new" if is_back else "open", accepted=accepted))
+        elif stored is None or _has_grown(finding, stored):
             marked.append(finding)
         else:
             is_back = stored["status"] == "resolved" or stored["lapsed"]
@@ -133,6 +138,8 @@ def findings_writer(
         statements.each("findings.seen", None, seen, run=run)
         write_links(statements, links)
         statements.each("findings.resolve", None, resolved, run=run)
+        statements.each("findings.inherit", None, list(map(list, forerunners(findings, standing).items())))
+        statements.each("findings.supersede", None, superseded(findings, standing, resolved))
         statements.run("findings.expire")
 
     return write

@@ -16,6 +16,20 @@ def run_summary(loads: Loads) -> Figures:
     return {**picked(loads, *keys, "exact"), "links_over": len(loads.links_over)}
 
 
+def audit_summary(loads: Loads | None) -> Figures:
+    """For the audit's run, from which the metrics are made."""
+    if loads is None:
+        return {}
+    rated = loads.max_utilisation is not None
+    return {
+        **picked(loads, "max_utilisation", "worst_utilisation", "lost_gbps", "worst_lost_gbps"),
+        "links_over_now": len(loads.links_over_now) if rated else None,
+        "links_over": len(loads.links_over) if rated else None,
+        "links_without_capacity": loads.links_without_capacity,
+        "traffic_risks_untried": loads.risks - loads.risks_tried,
+    }
+
+
 def load_figures(link: LinkLoad) -> Figures:
     """Operators have columns called `load_gbps` and `utilisation`, which stay theirs."""
     return {

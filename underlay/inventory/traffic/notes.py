@@ -11,7 +11,7 @@ NOT_MODELLED = (
 )
 
 
-def assumptions(traffic: Traffic, loads: Loads) -> list[str]:
+def network_notes(traffic: Traffic) -> list[str]:
     model, network = traffic.model, traffic.model.network
     notes = [NOT_MODELLED if network.demands else "There are no demands, so the loads are those of the services alone."]
     if count := sum(row.assumed for row in network.demands):
@@ -22,6 +22,15 @@ def assumptions(traffic: Traffic, loads: Loads) -> list[str]:
         notes.append(f"Links with no metric ({count:,} of {len(routed):,}) have metric 1.")
     if cells := [f"{cell.column} {cell.text!r} of {cell.ref}" for cell in network.unread_cells]:
         notes.append(f"Stored text that was not understood counts as blank: {listed(cells, 3)}.")
+    if count := sum(bool(row.routes) and row.bandwidth_gbps is None for row in network.services):
+        notes.append(f"Services with no bandwidth ({count:,}) add no load.")
+    if count := sum(not row.routes and bool(row.bandwidth_gbps) for row in network.services):
+        notes.append(f"Services with no route ({count:,}) add no load.")
+    return [*notes, *traffic.notes]
+
+
+def answer_notes(traffic: Traffic, loads: Loads) -> list[str]:
+    notes = []
     if loads.links_without_capacity:
         names = [key for key, link in loads.links.items() if link.capacity_gbps is None]
         notes.append(f"Links with no capacity ({len(names):,}) are in no utilisation or overload: {listed(names, 3)}.")
@@ -29,13 +38,10 @@ def assumptions(traffic: Traffic, loads: Loads) -> list[str]:
         notes.append(
             f"Traffic may take links whose route is not fully known ({count:,}). A link with no route is tried as "
             "failing alone, but may fail with others."
+            + (" It has no probability, so the minutes a year leave its failures out." if loads.how_often else "")
         )
-    if count := sum(bool(row.routes) and row.bandwidth_gbps is None for row in network.services):
-        notes.append(f"Services with no bandwidth ({count:,}) add no load.")
-    if count := sum(not row.routes and bool(row.bandwidth_gbps) for row in network.services):
-        notes.append(f"Services with no route ({count:,}) add no load.")
     if loads.cut_short:
         notes.append(
             "Time ran out before every risk was tried, so the worst loads are lower bounds; raise --time-limit."
         )
-    return [*notes, *traffic.notes]
+    return notes

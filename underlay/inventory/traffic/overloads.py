@@ -1,7 +1,9 @@
 """Which links are over the limit, grouped by what causes it."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
+from heapq import nlargest
 
 import numpy as np
 
@@ -41,6 +43,17 @@ def by_cause(traffic: Traffic, sweep: Sweep, limit: float = 1.0) -> list[Cause]:
         if links := sorted(shares, key=lambda link: (-round(shares[link], 6), link)):
             alike[frozenset(links)].append(Cause(effect.risks, {one: raised[one] for one in links}, shares[links[0]]))
     return _worst_first([_folded(_worst_first(causes)) for causes in alike.values()])
+
+
+def raising(sweep: Sweep, links: Collection[int], most: int) -> dict[int, dict[int, float]]:
+    """For each of these links, its load under the risks that raise it and leave it over the limit, the worst first."""
+    now = {link: float(sweep.state.load[link].max()) for link in links}
+    found: dict[int, dict[int, float]] = defaultdict(dict)
+    for effect in sweep.effects if links else ():
+        for link, _, load in effect.over:
+            if link in now and load > found[link].get(effect.risks[0], now[link]):
+                found[link].update(dict.fromkeys(effect.risks, load))
+    return {link: dict(nlargest(most, each.items(), key=lambda one: round(one[1], 6))) for link, each in found.items()}
 
 
 def worst_risk(sweep: Sweep, link: int) -> int:

@@ -30,6 +30,7 @@ class LinkLoad:
     needed_capacity_gbps: float | None = None
     minutes_over_per_year: float | None = None
     minutes_over_bounds: Bounds | None = None
+    minutes_over_interval: Bounds | None = None
 
     @property
     def peak_gbps(self) -> float:
@@ -116,14 +117,18 @@ class Yearly:
 
 @dataclass(frozen=True)
 class Frequency:
+    any_link_over: Yearly | None
+    """None where no link has a capacity."""
     lost: Yearly
     """While some demand is lost."""
+    no_path: Yearly
+    """While one is lost though both its ends are up."""
     mean_lost_gbps: float
     states: int
     covered: float
     """The probability of the states that were routed one by one."""
     samples: int
-    confidence: float | None
+    confidence: float
     exact: bool
 
 
@@ -151,6 +156,8 @@ class Loads:
     losses: tuple[Loss, ...] = ()
     how_often: Frequency | None = None
     paths: dict[str, Routing] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    """What it assumes about the traffic."""
 
     @property
     def swept(self) -> bool:

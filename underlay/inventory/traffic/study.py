@@ -10,10 +10,13 @@ import numpy as np
 from underlay.analytics.budget import Budget
 from underlay.analytics.network import PHYSICAL_LAYER
 from underlay.analytics.traffic.loads import SLACK_GBPS, Traffic
+from underlay.analytics.traffic.minutes import HowOften, Minutes, how_often
 from underlay.analytics.traffic.paths import paths
 from underlay.analytics.traffic.sweep import NO_RISK, Sweep, sweep
+from underlay.inventory.answer import picked
 from underlay.inventory.traffic import result
-from underlay.inventory.traffic.overloads import by_cause, over_limit, utilisation, worst_risk
+from underlay.inventory.traffic.notes import answer_notes, network_notes
+from underlay.inventory.traffic.overloads import Cause, by_cause, over_limit, utilisation, worst_risk
 from underlay.inventory.traffic.story import Stories, Words
 
 
@@ -22,7 +25,7 @@ class Listing:
 
     def __init__(self, traffic: Traffic, words: Words) -> None:
         self.traffic, self.words, model = traffic, words, traffic.model
-        self.intact = traffic.state()
+        self.intact, self.notes = traffic.state(), network_notes(traffic)
         # The fibers under a layer have a load too, which says nothing without a capacity.
         routed = {row.layer for row in model.network.demands} | set(model.layer_names[-1:])
         links = [
@@ -54,13 +57,16 @@ class Study:
         self._stories = Stories(listing.words, self._failed)
         self.state = self._traffic.state(failed) if failed else listing.intact
         self.sweep: Sweep | None = None
+        self.causes: list[Cause] = []
+        self._often: HowOften | None = None
 
     def try_each_risk(self, budget: Budget) -> Sweep:
         self.sweep = sweep(self._traffic, self._failed, self._limit, budget)
+        self.causes = by_cause(self._traffic, self.sweep, self._limit)
         return self.sweep
 
     def count_minutes(self, budget: Budget) -> None:
-        pass
+        self._often = how_often(self._traffic, self._failed, self._limit, budget)
 
     def answer(self, demands: Sequence[int] = ()) -> result.Loads:
         """With the paths of the demands at these positions."""
@@ -87,7 +93,8 @@ class Study:
             overloads=tuple(self._standing()),
             paths={rows[at].id: self._routing(at) for at in demands},
         )
-        return loads if self.sweep is None else self._with_worst(loads, self.sweep)
+        loads = loads if self.sweep is None else self._with_worst(loads, self.sweep)
+        return replace(loads, notes=(*self._listing.notes, *answer_notes(self._traffic, loads)))
 
     def _with_worst(self, loads: result.Loads, swept: Sweep) -> result.Loads:
         rated = (link.worst_utilisation for link in loads.links.values())
@@ -99,8 +106,9 @@ class Study:
             risks=swept.risks,
             risks_tried=swept.risks_tried,
             exact=swept.exact,
-            overloads=(*loads.overloads, *self._caused(swept)),
+            overloads=(*loads.overloads, *self._caused()),
             losses=tuple(self._losses(swept)),
+            how_often=self._often and _frequency(self._often),
         )
 
     def _links(self) -> dict[str, result.LinkLoad]:
@@ -128,7 +136,7 @@ class Study:
 
     def _worst(self, swept: Sweep, link: int, rated: bool) -> dict[str, Any]:
         (forward, reverse), risk = swept.worst[link].tolist(), worst_risk(swept, link)
-        peak = max(forward, reverse)
+        peak, minutes = max(forward, reverse), self._often and self._often.over.get(link)
         return {
             "worst_load_gbps": forward,
             "worst_reverse_load_gbps": reverse,
@@ -136,6 +144,9 @@ class Study:
             "worst_risk": None if risk == NO_RISK else self._model.refs[risk],
             "worst_story": None if risk == NO_RISK else self._stories.of_risk(risk, [link]),
             "needed_capacity_gbps": peak / self._limit,
+            "minutes_over_per_year": minutes and minutes.value,
+            "minutes_over_bounds": minutes and (minutes.lower, minutes.upper),
+            "minutes_over_interval": minutes and (minutes.low, minutes.high),
         }
 
     def _gaining(self) -> list[int]:
@@ -151,7 +162,7 @@ class Study:
             if link in self._keys
         ]
 
-    def _caused(self, swept: Sweep) -> list[result.Overload]:
+    def _caused(self) -> list[result.Overload]:
         return [
             result.Overload(
                 tuple(self._model.refs[risk] for risk in cause.risks),
@@ -159,7 +170,7 @@ class Study:
                 utilisation(self._traffic, links[0], cause.loads[links[0]]),
                 self._stories.of_risk(cause.risks[0], links),
             )
-            for cause in by_cause(self._traffic, swept, self._limit)
+            for cause in self.causes
             if (links := [link for link in cause.loads if link in self._keys])
         ]
 
@@ -191,3 +202,15 @@ class Study:
             for (link, way), share in found.shares.items()
         ]
         return result.Routing(row.a, row.z, row.gbps, found.lost, found.metric, found.count, tuple(each), tuple(hops))
+
+
+def _frequency(often: HowOften) -> result.Frequency:
+    def yearly(minutes: Minutes) -> result.Yearly:
+        return result.Yearly(minutes.value, (minutes.lower, minutes.upper), (minutes.low, minutes.high))
+
+    return result.Frequency(
+        any_link_over=yearly(often.any_over) if often.over else None,
+        lost=yearly(often.lost),
+        no_path=yearly(often.no_path),
+        **picked(often, "mean_lost_gbps", "states", "covered", "samples", "confidence", "exact"),
+    )

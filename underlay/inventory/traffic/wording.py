@@ -2,12 +2,17 @@
 
 from collections.abc import Mapping
 
-from underlay.inventory.traffic.result import Loads
+from underlay.inventory.traffic.result import Frequency, Loads, Yearly
 from underlay.loaders.wording import counted
 
 
 def gbps(value: float) -> str:
     return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+
+
+def precise(value: float) -> str:
+    """For a load beside its capacity, from which it may differ by little."""
+    return f"{round(value, 3) or value:,.10g}"
 
 
 def percent(share: float, limit: float = 1.0) -> str:
@@ -29,6 +34,8 @@ def verdict(loads: Loads) -> list[str]:
     lines = [f"With {'that' if loads.failed else 'nothing'} down: {'; '.join(_now(loads))}."]
     if loads.swept:
         lines.append(f"After any one {'more ' if loads.failed else ''}failure: {'; '.join(_at_worst(loads))}.")
+    if often := loads.how_often:
+        lines += _how_often(loads, often)
     if loads.cut_short:
         lines.append(f"Only {loads.risks_tried:,} of {loads.risks:,} risks were tried in time, so it may be worse.")
     if count := loads.links_without_capacity:
@@ -60,6 +67,21 @@ def _at_worst(loads: Loads) -> list[str]:
     if loads.worst_lost_gbps and loads.worst_lost_risk:
         parts.append(f"up to {gbps(loads.worst_lost_gbps)} Gb/s is lost, with {loads.worst_lost_risk}")
     return parts
+
+
+def _how_often(loads: Loads, often: Frequency) -> list[str]:
+    parts = [f"some link is {over_words(loads)} for {_minutes(often.any_link_over)}"] if often.any_link_over else []
+    if loads.demands:
+        parts.append(f"some demand is lost for {_minutes(often.lost)}")
+    sampled = f" The ranges hold with {often.confidence:.0%} confidence." if any("(" in one for one in parts) else ""
+    return [f"In a year, with several failures at once too: {'; '.join(parts)}.{sampled}"] if parts else []
+
+
+def _minutes(yearly: Yearly) -> str:
+    value, low, high = (
+        f"{one:,.0f}" if one >= 10 else f"{one:.2g}" for one in (yearly.minutes_per_year, *yearly.interval)
+    )
+    return f"{value} minutes" + ("" if low == high else f" ({low} to {high})")
 
 
 def _fullest(loads: Loads, shares: Mapping[str, float | None], peaks: Mapping[str, float], verb: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from underlay.inventory.output import say
 from underlay.inventory.questions.common.parameters import Everything
+from underlay.inventory.traffic.wording import gbps, precise
 from underlay.inventory.windows import Further, Interval, Maintenance
 from underlay.loaders.wording import counted, listed
 
@@ -28,6 +29,10 @@ def show_maintenance(result: Maintenance, *, everything: Everything = False) -> 
         say(f"Not read: {problem}")
     lost = counted(len(result.minutes_down), "service")
     say(f"{counted(len(result.intervals), 'interval')}; {lost} down at some time.")
+    if count := sum(interval.harms_traffic for interval in result.intervals):
+        say(
+            f"Links overfill or traffic is lost in {counted(count, 'interval')}; `underlay traffic --fail REF` shows more."
+        )
 
 
 def _show_interval(interval: Interval, everything: bool, whole: bool) -> None:
@@ -42,7 +47,8 @@ def _show_interval(interval: Interval, everything: bool, whole: bool) -> None:
     say(f"  Down: {names(interval.services_down) or none}")
     still_protected = sorted(set(interval.services_degraded).difference(interval.services_unprotected))
     overloads = [
-        f"{one.lightpath} ({one.load_gbps:,.10g} of {one.capacity_gbps:,.10g} Gb/s)" for one in interval.overloads
+        f"{one.lightpath} ({precise(one.load_gbps)} of {precise(one.capacity_gbps)} Gb/s)"
+        for one in sorted(interval.overloads, key=lambda one: one.capacity_gbps / one.load_gbps)
     ]
     for heading, ids in (
         ("May be down, for all that is known of their routes", interval.services_in_doubt),
@@ -51,6 +57,7 @@ def _show_interval(interval: Interval, everything: bool, whole: bool) -> None:
         ("Without protection", interval.services_unprotected),
         ("A route short", still_protected),
         ("Overloaded", overloads),
+        (f"Traffic lost, {gbps(interval.lost_gbps or 0)} Gb/s", interval.demands_lost),
     ):
         if ids:
             say(f"  {heading}: {names(ids)}")
