@@ -16,9 +16,10 @@ from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.generation.inventory import generated_inventory
 from underlay.analytics.network import Network
+from underlay.analytics.traffic.loads import Traffic
+from underlay.analytics.traffic.sweep import sweep
 from underlay.analytics.whatif.double_failures import double_failures
 from underlay.analytics.whatif.incidence import routes_with_ends
-from underlay.analytics.whatif.loads import capacities, loads, overloads
 from underlay.analytics.whatif.outage import Outages
 from underlay.inventory.audit.fixes import FixLimits, plan_fixes
 from underlay.inventory.options import DEFAULT_TIME_LIMIT
@@ -76,9 +77,9 @@ def at_size(network: Network) -> list[tuple[str, float, str]]:
         ("every pair in turn", sample * pairs / SAMPLED_PAIRS, f"{pairs:,} pairs, from {SAMPLED_PAIRS:,} tried")
     )
     start, exposure = time.perf_counter(), Exposure(model)
-    carried = loads(exposure, network.services, capacities(model))
-    over = list(overloads([carried], capacities(model), carried.links()))
-    rows.append(("capacity", time.perf_counter() - start, f"{len(over):,} lightpaths overloaded"))
+    traffic = Traffic(exposure)
+    over = (traffic.utilisation(sweep(traffic).worst) > 1).sum()
+    rows.append(("capacity", time.perf_counter() - start, f"{over:,} lightpaths overloaded"))
     start, outages = time.perf_counter(), Outages(exposure)
     for _ in range(100):
         outages.of(rng.sample(model.things["fiber"], 3), UNLIMITED)

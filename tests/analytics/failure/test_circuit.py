@@ -25,7 +25,7 @@ from underlay.analytics.network import (
     SupplyNode,
 )
 from underlay.analytics.power.connectivity.answer import layer_connectivity
-from underlay.analytics.whatif.loads import capacities, loads
+from underlay.analytics.traffic.loads import Traffic
 
 SERVICE = Service("S", "A", "Z", (("fiber:AM", "fiber:MZ"), ("fiber:AN", "fiber:NZ")), bandwidth_gbps=1.0)
 RING = Network(
@@ -110,7 +110,7 @@ def test_deep_nesting_needs_no_recursion():
     sys.setrecursionlimit(len(inspect.stack(0)) + depth // 2)
     try:
         assert model.index["group:G0"] in diversity(exposure, network.services[0]).fatal_risks
-        assert model.length_km(max(top.ends)) == loads(exposure, network.services, capacities(model)).normal.max() * 2
+        assert model.length_km(max(top.ends)) == Traffic(exposure).state().load.max() * 2
         assert minimum_cut(model, top).cuts.size == layer_connectivity(model, top, top.nodes).cut_size == 1
         assert layer_reliability(model, top).failure_probability == pytest.approx(0.25)
     finally:

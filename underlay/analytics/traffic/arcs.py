@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from underlay.analytics.failure.incidence import incidence
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.routing.sites import nodes_along
 
@@ -16,16 +15,15 @@ Ints = NDArray[np.int64]
 
 def riding(model: FailureModel, links: Iterable[int]) -> csr_array:
     """For each arc of these links (a row), how often it passes each arc, to any depth and itself included."""
-    width = 2 * len(model.refs)
-    own: list[tuple[int, ...]] = [()] * width
-    below = list(own)
-    for link in model.under(links):
-        own[2 * link], own[2 * link + 1] = (2 * link,), (2 * link + 1,)
-        if model.rides.get(link):
-            below[2 * link] = arcs = tuple(_ridden(model, link))
-            below[2 * link + 1] = tuple(arc ^ 1 for arc in arcs)
-    total, step = incidence(own, width), incidence(below, width)
-    deeper = step
+    under, width = model.under(links), 2 * len(model.refs)
+
+    def both_ways(pairs: list[tuple[int, int]]) -> csr_array:
+        forward = np.array(pairs, np.int32).reshape(-1, 2)
+        above, below = np.concatenate([forward, forward ^ 1]).T
+        return csr_array((np.ones(len(above)), (above, below)), shape=(width, width))
+
+    total = both_ways([(2 * link, 2 * link) for link in under])
+    deeper = step = both_ways([(2 * link, arc) for link in under for arc in _ridden(model, link)])
     while deeper.nnz:
         total, deeper = total + deeper, deeper @ step
     return total
@@ -33,8 +31,9 @@ def riding(model: FailureModel, links: Iterable[int]) -> csr_array:
 
 def _ridden(model: FailureModel, link: int) -> Iterator[int]:
     """The arcs of a lightpath's route from its `a` to its `z`."""
-    moves = pairwise(nodes_along(model, *model.ends[link], model.rides[link]))
-    for hop in model.rides[link]:
+    route = model.rides.get(link, ())
+    moves = pairwise(nodes_along(model, *model.ends[link], route) if route else ())
+    for hop in route:
         ends = model.ends[hop]
         yield 2 * hop + next(move != ends for move in moves if move in (ends, ends[::-1]))
 

@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 
 from underlay.analytics.failure.incidence import Floats, as_flags, incidence
 from underlay.analytics.failure.model import FailureModel
+from underlay.analytics.network import Service
 from underlay.analytics.traffic.demands import OUT_OF_SERVICE, Demands
 from underlay.analytics.traffic.services import FixedRoutes, Routes
 
@@ -48,7 +49,7 @@ class Carried:
     """Less than this many Gb/s is the rounding of floats."""
 
     @classmethod
-    def of(cls, model: FailureModel, demands: Demands, riding: csr_array) -> Self:
+    def of(cls, model: FailureModel, demands: Demands, carried: Iterable[Service], riding: csr_array) -> Self:
         layers, ends = [], demands.ends
         unplaced = ends.min(axis=1) < 0
         local = (ends[:, 0] == ends[:, 1]) & ~unplaced
@@ -61,7 +62,7 @@ class Carried:
                 for end, vertex in enumerate((topology.sends, topology.receives))
             )
             layers.append(Routed(Hops.of(topology, riding), own, source, target, demands.gbps[own]))
-        services = FixedRoutes(Routes.of(model, model.network.services, riding))
+        services = FixedRoutes(Routes.of(model, carried), riding[::2] + riding[1::2])
         demand, end = np.nonzero(ends >= 0)
         ending = csr_array((np.ones(len(end)), (ends[demand, end], demand)), shape=(len(model.refs), len(ends)))
         noise = 1e-12 * float(demands.gbps.sum() + services.routes.gbps.sum())
@@ -75,7 +76,7 @@ class Carried:
     def ceiling(self) -> Floats:
         """By arc, a load that no state passes: all demands on every hop, and all services on every route."""
         most = (self.gbps[layer.demands].sum() * layer.hops.arcs.sum(axis=0) for layer in self.layers)
-        total: Floats = sum(most, self.services.routes.carried.sum(axis=0))
+        total: Floats = sum(most, self.services.ceiling())
         return total
 
     def needs(self) -> list[int]:

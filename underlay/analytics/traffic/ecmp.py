@@ -181,15 +181,15 @@ def repair(
                         hops_lost[other] += 1
                         orphans[orphaned], orphaned = other, orphaned + (hops_lost[other] == next_hops[other])
 
-            # Dijkstra's method among the orphans. Each starts from the best of its neighbours that have a path.
+            # Each orphan takes its best neighbour, twice over. Dijkstra's method spreads what the second time mends.
             size = 0
-            for place in range(orphaned):
-                vertex, best = orphans[place], far
+            for place in range(2 * orphaned):
+                vertex, best = orphans[place - orphaned * (place >= orphaned)], far
                 for out in range(first_out[vertex], first_out[vertex + 1]):
                     best = min(best, far if dead[out] else now[head[out]] + cost[out])
-                now[vertex] = best
-                if best < far:
+                if place >= orphaned and best < now[vertex]:
                     size = _push(heap, size, best << bits | vertex)
+                now[vertex] = best
             while size:
                 key, size = _pop(heap, size), size - 1
                 vertex, here = np.uint32(key & mask), key >> bits

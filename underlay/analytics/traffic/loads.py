@@ -49,16 +49,17 @@ class Traffic:
     equally over its next hops. What a link carries also loads all that it rides.
     """
 
-    def __init__(self, exposure: Exposure) -> None:
+    def __init__(self, exposure: Exposure, *, services: bool = True) -> None:
         self.exposure, self.model = exposure, exposure.model
         model = self.model
         self.demands = Demands(model)
         self.notes = tuple(self.demands.notes)
         """Sentences on what had to be assumed."""
-        routes = (route for row in model.network.services if row.bandwidth_gbps for route in row.routes)
+        fixed = model.network.services if services else ()
+        routes = (route for row in fixed if row.bandwidth_gbps for route in row.routes)
         used = {model.index[ref] for ref in set().union(*routes)}
         used.update(arc >> 1 for topology, _ in self.demands.layers for hop in topology.hops for arc in hop.arcs)
-        self.carried = Carried.of(model, self.demands, riding(model, used))
+        self.carried = Carried.of(model, self.demands, fixed, riding(model, used))
         self.capacity: Floats = np.full(len(model.refs), np.inf)
         """Each way, by thing. It is infinite where none is given."""
         limited = capacities(model)

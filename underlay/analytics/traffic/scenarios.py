@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Set
 from typing import NamedTuple
 
+from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.further import through_power
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.traffic.loads import Traffic
@@ -26,16 +27,22 @@ def single_risks(model: FailureModel) -> list[int]:
     return [*model.risks, *(link for link, route in model.rides.items() if not route)]
 
 
+def risks_of(exposure: Exposure, thing: int) -> frozenset[int]:
+    """Those of the `single_risks` that take it."""
+    model, risks = exposure.model, exposure.risks(thing)
+    if thing not in model.unknown_links:
+        return risks
+    return risks.union(link for link in model.under([thing]) if model.rides.get(link) == ())
+
+
 def scenarios(traffic: Traffic, failed: Collection[int], down: Set[int]) -> list[Scenario]:
     """The most telling first, without the risks that change nothing. `down` is what the `failed` things take."""
     model, needed = traffic.model, traffic.carried.needs()
     standing = {thing for thing in needed if thing not in down}
     takes = defaultdict(list)
     for thing in sorted(standing):
-        for risk in traffic.exposure.risks(thing):
+        for risk in risks_of(traffic.exposure, thing):
             takes[risk].append(thing)
-    for link in single_risks(model)[len(model.risks) :]:
-        takes[link] = sorted(standing & model.spread([link]))
     fallen, afresh = down & set(needed), set()
     for risk, then_down in through_power(traffic.exposure, failed, down):
         takes[risk] = sorted(standing & then_down)

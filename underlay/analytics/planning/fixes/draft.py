@@ -8,17 +8,18 @@ from itertools import chain
 from underlay.analytics.availability.services import AvailabilityEvaluator
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.exposure import Exposure
+from underlay.analytics.failure.incidence import routes_with_ends
 from underlay.analytics.failure.model import NOTHING
 from underlay.analytics.failure.splits import Splitter
 from underlay.analytics.network import Service
 from underlay.analytics.planning.fixes.changes import Change, Flaw, NewFeed, NewRoutes, Weakness, edited
 from underlay.analytics.planning.fixes.weaknesses import ServiceState, of_feeds, of_overloads, of_splits
 from underlay.analytics.planning.guard import Guard, weakens
+from underlay.analytics.traffic.ledger import Entry, Ledger
+from underlay.analytics.traffic.loads import SLACK_GBPS
 from underlay.analytics.verdicts.doubts import Doubting
 from underlay.analytics.verdicts.pairs import PairVerdict
 from underlay.analytics.verdicts.services import service_verdict
-from underlay.analytics.whatif.incidence import routes_with_ends
-from underlay.analytics.whatif.loads import SLACK_GBPS, Loads, capacities, loads, overloads
 
 _ROUNDING = 1e-9
 
@@ -44,7 +45,7 @@ class Trial:
     """Those of `gone` that are surely over: not under another name now, nor hidden by an unknown route or a doubt."""
     minutes_saved: float = 0.0
     exact: bool = True
-    added_load: Loads | None = None
+    loads: Entry | None = None
 
     @property
     def merit(self) -> tuple[int, float, int]:
@@ -58,7 +59,7 @@ class Trial:
 class Draft:
     """Judging a change costs only the services, links and risks that it touches."""
 
-    def __init__(self, exposure: Exposure, states: Iterable[ServiceState], present: Loads, budget: Budget) -> None:
+    def __init__(self, exposure: Exposure, states: Iterable[ServiceState], budget: Budget) -> None:
         self.exposure, self.model, self.budget = exposure, exposure.model, budget
         self.states = {state.service.id: state for state in states}
         self.weak_feeds = of_feeds(exposure)
@@ -68,7 +69,7 @@ class Draft:
         for state in self.states.values():
             for thing in self._needs(state.service):
                 self._users[thing].add(state.service.id)
-        self._capacity, self._loads = capacities(self.model), present
+        self._ledger = Ledger(exposure, budget)
         layers, unknown = [self.model.layer(name) for name in self.model.layer_names], self.model.unknown_links
         self._splitters = [Splitter(layer) for layer in layers]
         self._known_splitters = [Splitter(layer.without(unknown)) for layer in layers if unknown & layer.ends.keys()]
@@ -107,8 +108,8 @@ class Draft:
         self.states |= trial.states
         self.guard.take(trial.exposure, trial.pairs)
         self.weak_feeds -= trial.gone
-        if trial.added_load is not None:
-            self._loads += trial.added_load
+        if trial.loads is not None:
+            self._ledger.take(trial.loads)
         if trial.exposure is not self.exposure:
             self.exposure, self.model = trial.exposure, trial.exposure.model
             self._evaluator = AvailabilityEvaluator(self.model)
@@ -132,17 +133,15 @@ class Draft:
         return None if after <= self.weak_feeds else Refusal()
 
     def _check_loads(self, trial: Trial, services: list[Service]) -> Refusal | None:
-        if not self._capacity:
+        if not self._ledger.capacity:
             return None
         old = [self.states[service.id].service for service in services]
-        added = loads(trial.exposure, services, self._capacity) - loads(self.exposure, old, self._capacity)
-        links = added.links()
-        before = dict(of_overloads(overloads([self._loads], self._capacity, links)))
-        after = dict(of_overloads(overloads([self._loads, added], self._capacity, links)))
+        entry = self._ledger.entry(trial.exposure, old, services)
+        before, after = dict(of_overloads(entry.before)), dict(of_overloads(entry.after))
         if worse := [weakness for weakness, load in after.items() if load > _allowed(weakness, before) + SLACK_GBPS]:
             return Refusal(links=_things(worse))
         trial.gone |= {weakness for weakness, load in before.items() if after.get(weakness, 0.0) < load - SLACK_GBPS}
-        trial.added_load = added
+        trial.loads = entry
         return None
 
     def _check_services(self, trial: Trial, services: list[Service]) -> Refusal | None:

@@ -11,7 +11,7 @@ from underlay.analytics.failure.splits import Splitter
 from underlay.analytics.network import Service
 from underlay.analytics.planning.fixes.changes import Flaw, Weakness
 from underlay.analytics.power.weaknesses import feed_weaknesses
-from underlay.analytics.whatif.loads import Overload
+from underlay.analytics.traffic.ledger import Overload
 
 
 @dataclass(frozen=True, slots=True)
