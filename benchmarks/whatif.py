@@ -13,13 +13,13 @@ from itertools import combinations
 from benchmarks.harness import capped, figure, table, timed
 from underlay.analytics.budget import UNLIMITED
 from underlay.analytics.failure.exposure import Exposure
+from underlay.analytics.failure.incidence import routes_with_ends
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.generation.inventory import generated_inventory
 from underlay.analytics.network import Network
 from underlay.analytics.traffic.loads import Traffic
 from underlay.analytics.traffic.sweep import sweep
 from underlay.analytics.whatif.double_failures import double_failures
-from underlay.analytics.whatif.incidence import routes_with_ends
 from underlay.analytics.whatif.outage import Outages
 from underlay.inventory.audit.fixes import FixLimits, plan_fixes
 from underlay.inventory.options import DEFAULT_TIME_LIMIT

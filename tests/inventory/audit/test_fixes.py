@@ -10,6 +10,7 @@ from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.generation.inventory import generated_inventory
 from underlay.analytics.network import (
     Declared,
+    Demand,
     Doubt,
     Fiber,
     Lightpath,
@@ -152,6 +153,14 @@ def test_an_overloaded_link_is_a_finding(working, name, severity, words):
     finding = reviewed(network).findings[f"overload:{name}"]
     assert (finding.severity, finding.message, finding.services) == (severity, words, 1)
     assert not reviewed(replace(network, lightpaths=with_third(capacity_gbps=40).lightpaths)).findings
+
+
+@pytest.mark.parametrize(("gbps", "protection"), [(20, "L3"), (21, "L4")])
+def test_demands_take_the_room_that_a_fix_needs(gbps, protection):
+    """The service has 40 Gb/s, and half of the demand moves to L3 as well when the duct is cut."""
+    network = replace(with_third(capacity_gbps=50), demands=(Demand("D", "Z", "A", gbps),))
+    plan, _ = planned(network, kinds=REROUTES)
+    assert ([fix.after for fix in plan.changes], plan.stopped_by) == ([(("L1",), (protection,))], None)
 
 
 def test_a_fix_keeps_a_declared_pair_apart():

@@ -115,7 +115,7 @@ def plan_fixes(
 def _search(exposure: Exposure, before: Review, limits: FixLimits, budget: Budget) -> tuple[list[_Step], str | None]:
     if budget.expired():
         return [], "time-limit"
-    draft, progress = Draft(exposure, before.states, before.loads, budget), Progress("Planning change")
+    draft, progress = Draft(exposure, before.states, budget), Progress("Planning change")
     search = Search(draft, candidates(draft, before.sweeps, limits.kinds, limits.max_feed_km))
     steps = []
     for trial in search.changes(limits.max_changes):

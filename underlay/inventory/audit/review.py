@@ -11,7 +11,6 @@ from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.sweep import LayerSweep, sweep
 from underlay.analytics.planning.fixes.changes import Flaw
 from underlay.analytics.planning.fixes.weaknesses import ServiceState
-from underlay.analytics.whatif.loads import Loads, capacities, loads
 from underlay.inventory.audit.capacity import audit_traffic, overload_pairs
 from underlay.inventory.audit.checking import Checking
 from underlay.inventory.audit.run import all_findings
@@ -25,7 +24,6 @@ class Review:
     """By id, the worst first."""
     states: list[ServiceState]
     sweeps: list[LayerSweep]
-    loads: Loads
 
     @cached_property
     def overloads(self) -> dict[tuple[str, str | None], str]:
@@ -42,11 +40,10 @@ def review(exposure: Exposure, budget: Budget) -> Review:
         ServiceState(service, checking.diversity[service.id], availability)
         for service, availability in zip(checking.services, availabilities, strict=True)
     ]
-    carried = loads(exposure, checking.services, capacities(model))
     # Two reviews can be compared only if each tried every risk.
     traffic = audit_traffic(checking, replace(budget, deadline=math.inf))
     findings = all_findings(checking, sweeps, {one.service.id: _downtime(one) for one in states}, traffic)
-    return Review({finding.id: finding for finding in findings}, states, sweeps, carried)
+    return Review({finding.id: finding for finding in findings}, states, sweeps)
 
 
 def _downtime(state: ServiceState) -> ServiceAudit:
