@@ -7,7 +7,7 @@ from underlay.analytics.errors import QuestionError
 from underlay.analytics.generation.overlay import with_capacities, with_layer, with_services
 from underlay.analytics.generation.plant import generated_plant
 from underlay.analytics.generation.risks import with_feeds, with_groups
-from underlay.analytics.generation.traffic import with_traffic
+from underlay.analytics.generation.traffic import half_full, with_traffic
 from underlay.analytics.network import PHYSICAL_LAYER, Network, Node
 
 SMALLEST = 50
@@ -31,7 +31,7 @@ def generated_inventory(nodes: int, seed: int = 0, demands: int = 0) -> Network:
     routers = nodes // 5
     sizes = Sizes(routers, 4 * routers, nodes // 2, nodes // 5, 5 * nodes, 2 * nodes // 5, 3 * nodes - 4 * routers)
     network = furnished(generated_plant(nodes - routers, 3 * nodes // 2, seed), sizes, seed)
-    return with_traffic(network, demands, seed) if demands else network
+    return half_full(with_traffic(network, demands, seed)) if demands else network
 
 
 def furnished(plant: Network, sizes: Sizes, seed: int) -> Network:

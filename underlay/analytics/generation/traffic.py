@@ -1,15 +1,21 @@
-"""Generated metrics and demands for layer `ip`."""
+"""Generated metrics, demands and capacities for layer `ip`."""
 
 import random
 from dataclasses import replace
 from itertools import accumulate, permutations
 
+import numpy as np
+
 from underlay.analytics.errors import QuestionError
+from underlay.analytics.failure.exposure import Exposure
+from underlay.analytics.failure.incidence import Floats
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.network import Demand, Network
+from underlay.analytics.traffic.loads import Traffic
 
 _KM_A_STEP = 50
-_SENT_GBPS = 100
+_PORT_GBPS = 100
+_SENT_GBPS = 500
 """By the average router."""
 
 
@@ -22,6 +28,42 @@ def with_traffic(network: Network, count: int, seed: int) -> Network:
     )
     routers = [model.id(node) for node in model.layer("ip").nodes]
     return replace(network, lightpaths=lightpaths, demands=_demands(routers, count, random.Random(seed)))
+
+
+def half_full(network: Network) -> Network:
+    """Each link gets ports for twice its normal load, as the rule of thumb has it. Some failures overfill that."""
+    traffic = Traffic(Exposure(FailureModel(network)))
+    return _with_ports(traffic.model, 2 * traffic.state().load.max(axis=1))
+
+
+def with_one_duct_forgotten(network: Network) -> Network:
+    """Each link gets ports for every single failure but one: the duct whose cut then overfills a link the most."""
+    model = FailureModel(network)
+    traffic = Traffic(Exposure(model))
+    risks = [thing for kind in ("fiber", "node", "group", "supply") for thing in model.things[kind]]
+    loads = np.array([traffic.state(failed).load.max(axis=1) for failed in (*([risk] for risk in risks), [])])
+    groups = zip(model.things["group"], network.risk_groups, strict=True)
+    ducts = [risks.index(thing) for thing, group in groups if group.kind == "duct"]
+
+    def needed(forgotten: int) -> Floats:
+        others: Floats = np.delete(loads, forgotten, axis=0).max(axis=0)
+        return np.maximum(_in_ports(others), traffic.capacity)
+
+    return _with_ports(model, needed(max(ducts, key=lambda duct: (loads[duct] / needed(duct)).max())))
+
+
+def _in_ports(gbps: Floats) -> Floats:
+    return _PORT_GBPS * np.ceil(gbps / _PORT_GBPS)
+
+
+def _with_ports(model: FailureModel, needed: Floats) -> Network:
+    """No link loses capacity."""
+    gbps = _in_ports(needed).tolist()
+    lightpaths = tuple(
+        row._replace(capacity_gbps=max(gbps[link], row.capacity_gbps)) if row.capacity_gbps else row
+        for link, row in zip(model.things["lightpath"], model.network.lightpaths, strict=True)
+    )
+    return replace(model.network, lightpaths=lightpaths)
 
 
 def _demands(routers: list[str], count: int, rng: random.Random) -> tuple[Demand, ...]:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from underlay.analytics.generation.inventory import Sizes, furnished, generated_inventory
+from underlay.analytics.generation.traffic import with_one_duct_forgotten, with_traffic
 from underlay.analytics.network import Network
 from underlay.inventory.conversion import network_from_rows, rows_from_network, rows_from_tables, tables_from_rows
 from underlay.inventory.errors import UnderlayError
@@ -44,7 +45,8 @@ def _demo_rows(seed: int) -> Rows:
     backbone = network_from_rows(rows_from_tables(merge({}, read([BACKBONE]))))
     fibers = tuple(fiber._replace(id=f"F{number}") for number, fiber in enumerate(backbone.fibers, 1))
     plant = replace(backbone, fibers=fibers, services=())
-    rows = _generated_rows(furnished(plant, _DEMO_SIZES, seed))
+    full_matrix = _DEMO_SIZES.routers * (_DEMO_SIZES.routers - 1)
+    rows = _generated_rows(with_one_duct_forgotten(with_traffic(furnished(plant, _DEMO_SIZES, seed), full_matrix, seed)))
     for row in (*rows["nodes"][: len(plant.nodes)], *rows["fibers"]):
         row[SOURCE] = BACKBONE
     return {table: found for table, found in rows.items() if found}
