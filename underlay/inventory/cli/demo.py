@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _ABOUT = (
     "The sites and fibers are germany50, a real backbone from SNDlib. "
-    "The routers, lightpaths, ducts, flood plains, power feeds and services on it are generated."
+    "The routers, lightpaths, ducts, flood plains, power feeds, services and traffic on it are generated."
 )
 
 
@@ -58,6 +58,7 @@ def _suggestions(found: "Audit") -> list[str]:
     return [
         f"impact {causes[0] if causes else 'fiber:F1'}",
         "route disjoint Hamburg Muenchen --layer fiber",
+        "traffic",
         "query false-diversity",
         "plan fixes",
     ]

@@ -46,7 +46,9 @@ def _demo_rows(seed: int) -> Rows:
     fibers = tuple(fiber._replace(id=f"F{number}") for number, fiber in enumerate(backbone.fibers, 1))
     plant = replace(backbone, fibers=fibers, services=())
     full_matrix = _DEMO_SIZES.routers * (_DEMO_SIZES.routers - 1)
-    rows = _generated_rows(with_one_duct_forgotten(with_traffic(furnished(plant, _DEMO_SIZES, seed), full_matrix, seed)))
+    rows = _generated_rows(
+        with_one_duct_forgotten(with_traffic(furnished(plant, _DEMO_SIZES, seed), full_matrix, seed))
+    )
     for row in (*rows["nodes"][: len(plant.nodes)], *rows["fibers"]):
         row[SOURCE] = BACKBONE
     return {table: found for table, found in rows.items() if found}
