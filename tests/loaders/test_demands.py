@@ -123,6 +123,8 @@ def test_what_is_skipped_or_assumed_is_said(ring):
         ("demands.csv", "id,a,z,gbps\nT1,A,B,-1\n", "negative"),
         ("demands.csv", "id,a,z,gbps\nT1,A,B,\n", "gbps.*blank"),
         ("demands.csv", "id,a,z,gbps\nT1,A,B,1\nT1,B,C,1\n", "duplicate id"),
+        ("demands.csv", "id,a,z,gbps\nT1,A,B,lots\n", "not a number"),
+        ("demands.csv", "from,to\nA,B\n", "no column for a demand's rate"),
         ("demands.csv", "a,z,May Mbps,June Mbps\nA,B,1,2\n", "both mean gbps"),
         ("traffic.csv", ",A,B\nA,,lots\nB,1,\n", r"row 2.*not a number"),
         ("traffic.csv", ",A,B\nA,,1\nB,1,\n,1,\n", "row of the matrix that has no name"),
@@ -176,6 +178,11 @@ def test_assumed_demands_give_way_to_measured_ones(ring):
     assert {each.a + each.z for each in ring.network.demands if not each.assumed} == {"AB", "BA"}
 
 
+@pytest.mark.parametrize("header", ["Egress (Gbps),Ingress (Gbps),Router,Total", "Egress,Ingress,Router,Total Gbps"])
+def test_ingress_and_egress_may_head_totals(ring, header):
+    assert ring.load("traffic.csv", f"{header}\n0,4,A,4\n1,0,B,1\n3,0,C,3\n").traffic == {"AB": 1, "AC": 3}
+
+
 def test_totals_that_no_matrix_meets_are_named(ring):
     ring.load("totals.csv", "node,gbps\nA,10\nB,1\nC,1\n")
     assert "no matrix meets" in ring.said
@@ -195,6 +202,8 @@ def test_a_demand_outlives_its_end_but_not_its_own_status(ring):
         ("id,weight,metric\nF1,10,5\n", (5, None, None)),
         ("id,Cost,Capacity\nF1,$900,96\n", (None, None, None)),
         ("id,Cost,Currency\nF1,900,EUR\n", (None, None, None)),
+        ("id;metric;capacity_gbps\nF1;1.000;2,5\n", (1000, None, 2.5)),
+        ("id;metric\nF1;1.000\n", (1000, None, None)),
         ("id,metric,metric_reverse\nF1,10,0\n", (10, 0, None)),
     ],
 )

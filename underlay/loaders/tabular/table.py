@@ -8,6 +8,7 @@ import pandas as pd
 
 from underlay.loaders.account import Entry
 from underlay.loaders.checks.cells import as_text
+from underlay.loaders.checks.rows import INVALID
 from underlay.loaders.dataset import (
     CIRCUIT,
     DECLARES_GROUP,
@@ -28,6 +29,7 @@ from underlay.loaders.tabular.body import Body, read_body
 from underlay.loaders.tabular.header import Header
 from underlay.loaders.tabular.headings import Grid
 from underlay.loaders.tabular.mapping import HouseNames
+from underlay.loaders.tabular.meanings import traffic_meaning
 from underlay.loaders.tabular.numbers import NumberError, decimal_mark, number
 from underlay.loaders.tabular.traffic_columns import given_by
 from underlay.loaders.tabular.vocabulary import (
@@ -92,6 +94,12 @@ class TableBuilder:
     def _add_traffic_columns(self, free: list[int], cells: list[list[Any]], mark: str | None, guess: bool) -> None:
         """A column under another heading than ours stays as a property too."""
         headings, cells = [self.header.cells[at] for at in free], [cells[at] for at in free]
+        rates = [
+            ("metric", each)
+            for name, each in zip(headings, cells, strict=True)
+            if traffic_meaning(self.header.table, name)
+        ]
+        mark = self.mark or decimal_mark(rates, mark)
         for given in given_by(self.header.table, headings, cells, self.house, mark, guess):
             if given.heading != given.column:
                 if given.column in self.columns:
@@ -149,10 +157,10 @@ class TableBuilder:
         if problems:
             raise InputError(problems)
 
-    def _numbers(self, at: int, cells: list[Any], mark: str | None) -> list[float | None]:
+    def _numbers(self, at: int, cells: list[Any], mark: str | None) -> list[Any]:
         meaning = self.header.known[at]
         read_text = cache(partial(number, column=meaning.column, mark=mark, scale=meaning.scale))
-        values: list[float | None] = []
+        values: list[Any] = []
         for row, cell in zip(self.row_numbers, cells, strict=True):
             try:
                 if type(cell) is Percentage:  # the sheet holds the share already, whatever the header says
@@ -163,7 +171,7 @@ class TableBuilder:
                     )
             except NumberError as error:
                 self._report(row, self.header.cells[at], cell, *error.args)
-                values.append(None)
+                values.append(INVALID if meaning.column == "gbps" else None)
         if meaning.column in (AVAILABILITY, "availability_target") and meaning.scale is None:
             # Nobody is less than half available, so these can only be percentages.
             percentages = [index for index, value in enumerate(values) if value and 50 <= value <= 100]

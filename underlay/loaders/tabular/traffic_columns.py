@@ -97,6 +97,8 @@ def _in_our_terms(cell: Any, meaning: Meaning, mark: str | None) -> Any:
         if meaning.column == OVERLOAD:
             overloaded = understood("transit", cell)
             return None if overloaded is None else not overloaded
+        if mark is None and type(cell) is str and meaning.column.startswith("metric"):
+            mark = "." if "," in cell else ","  # metrics are whole numbers as a rule, so 1.000 is a thousand
         value = None if meaning.column == "transit" else number(cell, meaning.column, mark, meaning.scale)
     except ValueError:
         return cell

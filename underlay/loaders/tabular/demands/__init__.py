@@ -1,7 +1,7 @@
 """Demands as people keep them in a sheet: a list, a matrix, or each node's total."""
 
 from underlay.loaders.dataset import Dataset, combined
-from underlay.loaders.tabular.demands.lists import list_header, read_list
+from underlay.loaders.tabular.demands.lists import heads_amounts, list_header, read_list, refuse_incomplete
 from underlay.loaders.tabular.demands.matrix import read_matrix
 from underlay.loaders.tabular.demands.sheet import TrafficSheet
 from underlay.loaders.tabular.demands.totals import has_totals, read_totals
@@ -13,9 +13,13 @@ def read_demands(sheet: TrafficSheet) -> Dataset | None:
     """None unless the sheet holds demands and nothing else."""
     if not sheet.may_hold_demands:
         return read_totals(sheet, alone=True)
-    if header := list_header(sheet):
+    header = list_header(sheet)
+    if header and not heads_amounts(sheet, header):
         return read_matrix(sheet, header.row) or read_list(sheet, header)
-    return read_matrix(sheet) or read_totals(sheet, alone=True)
+    found = read_matrix(sheet) or read_totals(sheet, alone=True) or read_matrix(sheet, oblong=sheet.named)
+    if not found and sheet.named and sheet.sheet.insist:
+        refuse_incomplete(sheet)
+    return found
 
 
 def with_traffic(part: Dataset, sheet: TrafficSheet) -> Dataset:

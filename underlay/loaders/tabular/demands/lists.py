@@ -7,6 +7,7 @@ from typing import Any
 from underlay.loaders.account import Entry
 from underlay.loaders.checks.cells import as_text
 from underlay.loaders.dataset import Dataset
+from underlay.loaders.problems import InputError, Problem
 from underlay.loaders.schema import BY_ENDS, SOURCE
 from underlay.loaders.tabular.demands.sheet import TrafficSheet, is_total
 from underlay.loaders.tabular.header import Header, best_headers
@@ -17,6 +18,8 @@ from underlay.loaders.tabular.vocabulary import rate_in, squeezed
 
 _NUMBER = re.compile(r"[\d.,]+")
 _WIDEST = 20
+_NODE = re.compile(r"(node|router|site|pop)(id|name)?")
+_NEEDED = {"a": "a demand's source", "z": "a demand's destination", "gbps": "a demand's rate"}
 
 
 def list_header(sheet: TrafficSheet) -> Header | None:
@@ -25,6 +28,24 @@ def list_header(sheet: TrafficSheet) -> Header | None:
     rows = [() if any(_NUMBER.fullmatch(f"{cell}") for cell in row[:_WIDEST]) else row for row in first]
     headers = map(_with_id, best_headers(rows, ["demands"], sheet.house))
     return next((header for header in headers if _holds_demands(sheet, header)), None)
+
+
+def heads_amounts(sheet: TrafficSheet, header: Header) -> bool:
+    """Ingress and Egress may head a demand's ends, or a node's totals."""
+    at = header.position("a")
+    cells = [_cell(row, at) for row in sheet.rows[header.row + 1 : header.row + SEARCHED_ROWS]]
+    named = any(_NODE.fullmatch(squeezed(cell)) for cell in header.cells)
+    return at is not None and named and "gress" in header.cells[at] and all(c[0].isdigit() for c in cells if c)
+
+
+def refuse_incomplete(sheet: TrafficSheet) -> None:
+    """With ids, the sheet may still hold services."""
+    for header in best_headers(sheet.rows, ["demands"], sheet.house):
+        lacking = [what for column, what in _NEEDED.items() if column not in header.columns]
+        keyed = any(each.has_key for each in best_headers(sheet.rows, ["services", "nodes"], sheet.house))
+        if len(lacking) == 1 and not keyed:
+            mend = "add one, or name it in a mapping file"
+            raise InputError(Problem(f"has no column for {lacking[0]}", sheet.sheet.place, header.row + 1, mend=mend))
 
 
 def read_list(sheet: TrafficSheet, header: Header) -> Dataset:
@@ -56,7 +77,7 @@ def _holds_demands(sheet: TrafficSheet, header: Header) -> bool:
     if not (header.columns >= {"a", "z"} or (sheet.named and header.columns >= {"id", "gbps"})):
         return False
     if sheet.sheet.told or at is None:
-        return sheet.sheet.told
+        return sheet.sheet.told and (at is not None or "id" in header.columns)
     if sheet.options.demands == "traffic" and sheet.named:
         return True
     heading = header.cells[at]

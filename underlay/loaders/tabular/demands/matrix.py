@@ -16,6 +16,7 @@ from underlay.loaders.wording import counted, listed
 
 _SIDE_COLUMNS = 3
 _FROM, _TO = r"(from|source|src|origin|ingress)s?", r"(to|destination|dest|dst|target|egress)s?"
+_REMARKS = re.compile(r"(note|comment|remark)s?", re.IGNORECASE)
 _TRANSPOSED = re.compile(rf"\b{_TO}\b.*\b{_FROM}\b")
 
 
@@ -29,14 +30,13 @@ class _Frame:
     top: list[str]
 
 
-def read_matrix(sheet: TrafficSheet, list_header: int | None = None) -> Dataset | None:
+def read_matrix(sheet: TrafficSheet, list_header: int | None = None, *, oblong: bool = False) -> Dataset | None:
     """Distances and delays come as matrices too, so the sheet's name or a unit must say that this is traffic.
 
-    `list_header` is a row that could head a list, as `Mbps, A, B` could. No matrix starts below it.
+    `list_header` is a row that could head a list, as `Mbps, A, B` could. No matrix starts below it. An `oblong`
+    one need not have the same names along both sides.
     """
-    frame = _find_frame(
-        sheet.rows, SEARCHED_ROWS if list_header is None else list_header + 1, sheet.named and list_header is None
-    )
+    frame = _find_frame(sheet.rows, SEARCHED_ROWS if list_header is None else list_header + 1, oblong)
     stated = frame and sheet.stated_unit(frame.row, frame.corner)
     if not frame or not (sheet.named or stated or sheet.options.demands == "traffic"):
         return None
@@ -86,7 +86,7 @@ def _is_corner(text: str) -> bool:
 def _cells(sheet: TrafficSheet, frame: _Frame, log: Dataset) -> tuple[list[str], list[Cell], list[int]]:
     """The cells that hold anything, less the totals, each with its source and how far right of the diagonal it is."""
     place = sheet.sheet.place
-    totals = {name for name in frame.top if is_total(name)}
+    totals = {name for name in frame.top if is_total(name) or _REMARKS.fullmatch(name)}
     skipped = [f"the column {name!r}" for name in sorted(totals)]
     sources, cells, offsets, rank = [], [], [], -1
     for number, row in enumerate(sheet.rows[frame.row + 1 :], frame.row + 2):

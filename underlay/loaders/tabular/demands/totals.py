@@ -43,7 +43,10 @@ def read_totals(sheet: TrafficSheet, *, alone: bool) -> Dataset | None:
             cause = f"{listed([repr(table.cells[each]) for each in (at, *others)])} each give a node's traffic"
             raise InputError(Problem(cause, table.place, table.row + 1, mend="leave all but one out in a mapping file"))
         cells = [(number, table.cells[at], row[at]) for number, _, row in body]
-        totals[field] = [rate or 0.0 for rate in sheet.rates(cells, sheet.stated_unit(table.row, table.cells[at]), log)]
+        rates = sheet.rates(cells, sheet.stated_unit(table.row, table.cells[at]), log)
+        totals[field] = [rate or 0.0 for rate in rates]
+        if blank := [node for (_, node, _), rate in zip(body, rates, strict=True) if rate is None]:
+            log.notes.append(f"{table.place}: {table.cells[at]} is not given for {listed(blank)}, and counts as 0")
         log.account.append(Entry("used", f"as each node's {field} traffic", table.place, column=table.cells[at]))
     sent, received = (list(totals.values())[at] for at in (0, -1))
     busy = [at for at in range(len(body)) if sent[at] or received[at]]
