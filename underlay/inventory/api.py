@@ -89,7 +89,7 @@ class Network(Questions):
     ) -> load.Loaded:
         """Add files, folders, `topohub:NAME` or `netbox:URL` to the network. Either all is stored or nothing.
 
-        `force` lets `prune` remove a large share of what came from NetBox.
+        `force` lets `prune` remove a large share of what came from NetBox, and loads a router's dump that is cut short.
         """
         given: dict[str, Any] = {**reading, "mapping": Path(reading["mapping"]) if reading.get("mapping") else None}
         options = ReadOptions(**given)

@@ -11,6 +11,7 @@ from underlay.analytics.verdicts.status import in_service
 from underlay.inventory.errors import UnderlayError
 from underlay.inventory.joined_sites import with_pooled_risks
 from underlay.loaders.doubts import message_of
+from underlay.loaders.formats.igp.records import ADJACENCY, DOWN, UNUSED
 from underlay.loaders.schema import ROUTE_SEPARATOR, TABLES, is_service_route, service_route, service_route_position
 from underlay.loaders.status import status_of
 
@@ -117,6 +118,8 @@ def _typed_rows(table: str, rows: list[Row], unread: list[typed.UnreadCell]) -> 
             unread.append(typed.UnreadCell(f"{TABLES[table].kind}:{columns['id'][at]}", "metric", "0"))
     if table == "lightpaths":
         columns["route"] = [tuple(route.split(ROUTE_SEPARATOR)) if route else () for route in columns["route"]]
+        for at in [at for at, row in enumerate(rows) if row.get(ADJACENCY) in (DOWN, UNUSED)]:
+            columns["metric"][at] = columns["metric_reverse"][at] = inf
     if table == "services":
         roles = sorted(filter(is_service_route, set().union(*rows)), key=service_route_position)
         columns["routes"] = [tuple(tuple(row[r].split(ROUTE_SEPARATOR)) for r in roles if r in row) for row in rows]

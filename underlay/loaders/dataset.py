@@ -12,6 +12,7 @@ from underlay.loaders.problems import Problem
 from underlay.loaders.source import ReadOptions
 
 if TYPE_CHECKING:
+    from underlay.loaders.formats.igp.topology import Topology
     from underlay.loaders.formats.maps.drawing import Drawing
 
 Tables = dict[str, pd.DataFrame]
@@ -72,6 +73,8 @@ class Dataset:
     unread: list[Unread] = field(default_factory=list)
     drawings: list["Drawing"] = field(default_factory=list)
     """Maps as they are drawn, of which `merge` makes rows."""
+    topology: "Topology | None" = None
+    """What the routers' dumps show, of which a load makes rows against the inventory."""
     options: ReadOptions = field(default_factory=ReadOptions)
     origins: dict[str, str] = field(default_factory=dict)
     """By file, what its rows get as `loaded_from`."""
@@ -97,6 +100,7 @@ def combined(parts: Sequence[Dataset]) -> Dataset:
         whole.unexplained += part.unexplained
         whole.unread += part.unread
         whole.drawings += part.drawings
+        whole.topology = whole.topology or part.topology
         for name, frame in part.tables.items():
             frames.setdefault(name, []).append(frame)
     for name, pieces in frames.items():

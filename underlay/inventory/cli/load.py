@@ -38,7 +38,12 @@ def load(
         bool, typer.Option("--dry-run", help="Check the input and show what would change, but store nothing.")
     ] = False,
     force: Annotated[
-        bool, typer.Option("--force", help="Let --prune remove a large share of what came from NetBox, unasked.")
+        bool,
+        typer.Option(
+            "--force",
+            help="Let --prune remove a large share of what came from NetBox, unasked, "
+            "and load a router's dump that is cut short.",
+        ),
     ] = False,
     format: Annotated[
         str | None,
@@ -154,6 +159,10 @@ def _show(loaded: "Loaded") -> None:
                 output.say(f"{table} {verb}: {', '.join(keys)}{', ...' if getattr(change, verb) > len(keys) else ''}")
     output.notes(loaded.notes)
     _show_account(loaded.account)
+    if loaded.drift:
+        from underlay.loaders.formats.igp.drift import drift_lines
+
+        _show_page(drift_lines(loaded.drift))
     _show_doubts(loaded)
     _show_page(pair_lines(loaded.pairs))
 

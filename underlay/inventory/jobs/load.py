@@ -25,6 +25,8 @@ from underlay.inventory.store.networks import Store
 from underlay.inventory.store.settling import after_load
 from underlay.loaders.account import Entry
 from underlay.loaders.dataset import Dataset
+from underlay.loaders.formats.igp.drift import Drift
+from underlay.loaders.formats.igp.reconcile import Reconciler
 from underlay.loaders.formats.netbox.reload import Reload
 from underlay.loaders.merge import merge
 from underlay.loaders.reading import read
@@ -60,6 +62,8 @@ class Loaded:
     doubts_settled: int = 0
     pairs: tuple[PairAudit, ...] = ()
     """The verdict on each pair of circuits that is declared diverse."""
+    drift: Drift | None = None
+    """Where the routers and the inventory disagree, if the network has both and the load brings either."""
 
 
 def load(
@@ -87,9 +91,13 @@ def load_dataset(
     dry_run: bool = False,
     force: bool = False,
 ) -> Loaded:
-    """`force` lets a prune remove a large share of what came from NetBox."""
+    """`force` lets a prune remove a large share of what came from NetBox, and lets a dump be cut short."""
     doubted: set[str] = set()
     reload = Reload(Dataset() if replace else dataset)
+    routers = Reconciler(dataset, replace=replace, prune=prune, force=force)
+
+    def renames(stored: Rows) -> dict[str, str]:
+        return routers.find_renames(stored) | reload.find_renames(stored)
 
     def edit(stored: Rows) -> Rows:
         doubted.update(doubt["id"] for doubt in stored[DOUBTS])
@@ -98,13 +106,14 @@ def load_dataset(
                 raise refusal
             log.warning("%s", refusal)
             dataset.warnings.append(str(refusal))
-        current = tables_from_rows(reload.before(stored, prune=prune))
-        rows = reload.after(rows_from_tables(merge(current, dataset, replace=replace, prune=prune)))
-        return {**rows, DOUBTS: after_load(stored, rows, dataset, replace=replace)}
+        current, incoming = routers.before(reload.before(stored, prune=prune))
+        merged = merge(tables_from_rows(current), incoming, replace=replace, prune=prune)
+        rows = routers.after(reload.after(rows_from_tables(merged)))
+        return {**rows, DOUBTS: after_load(stored, rows, incoming, replace=replace)}
 
     for warning in dataset.warnings:  # first, as one may explain why the load is refused
         log.warning("%s", warning)
-    revised = store.revise(network, edit, dry_run=dry_run, renaming=reload.find_renames)
+    revised = store.revise(network, edit, dry_run=dry_run, renaming=renames)
     doubts = doubts_in(revised.rows)
     return Loaded(
         network,
@@ -118,6 +127,7 @@ def load_dataset(
         doubts=doubts,
         doubts_settled=len(doubted.difference(doubt.id for doubt in doubts)),
         pairs=_pairs(revised.rows),
+        drift=routers.drift,
     )
 
 

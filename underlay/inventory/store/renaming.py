@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 from underlay.inventory.conversion import DOUBTS
 from underlay.inventory.store.database import Statements
-from underlay.inventory.store.graph import ELEMENT_LABELS, Row, Rows
-from underlay.loaders.schema import ROUTE_SEPARATOR, TABLES, Table
+from underlay.inventory.store.graph import ELEMENT_LABELS, Rows
+from underlay.loaders.renaming import renamed_row
+from underlay.loaders.schema import TABLES
 
 Renames = Mapping[str, str]
 """From one full reference to another of the same kind."""
@@ -17,24 +18,8 @@ def renamed(rows: Rows, renames: Renames) -> Rows:
     if not renames:
         return rows
     doubts = [{**doubt, "about": [renames.get(ref, ref) for ref in doubt["about"]]} for doubt in rows[DOUBTS]]
-    tables = {name: [_renamed(row, table, renames) for row in rows[name]] for name, table in TABLES.items()}
+    tables = {name: [renamed_row(row, table, renames) for row in rows[name]] for name, table in TABLES.items()}
     return {**rows, **tables, DOUBTS: doubts}
-
-
-def _renamed(row: Row, table: Table, renames: Renames) -> Row:
-    def bare(kind: str | None, cell: str) -> str:
-        return renames.get(f"{kind}:{cell}", f":{cell}").partition(":")[2]
-
-    new = dict(row)
-    for name, cell in row.items():
-        column = table.column(name)
-        if name == "id" and table.kind:
-            new[name] = bare(table.kind, cell)
-        elif column and column.type == "route":
-            new[name] = ROUTE_SEPARATOR.join(renames.get(hop, hop) for hop in cell.split(ROUTE_SEPARATOR))
-        elif column and column.type == "reference":
-            new[name] = bare(column.refers_to[0], cell) if len(column.refers_to) == 1 else renames.get(cell, cell)
-    return new
 
 
 def write_renames(statements: Statements, renames: Renames) -> None:

@@ -5,7 +5,7 @@ of one format come together, as nodes and spans, or a topology and its requests,
 folder that no format claims is opened, and its files are offered one by one. Text and workbooks that no format claims
 are read as Underlay's own tables.
 
-The formats under `maps` give drawings instead, from which `merge` makes the rows.
+The formats under `maps` give drawings instead, from which `merge` makes the rows, and `igp` gives a topology.
 
 A service's module (`topohub:NAME`) has `fetch(address, options) -> Dataset`, and gets the text after the colon.
 
@@ -56,6 +56,7 @@ class Format:
 # The first that recognises a file reads it, so the more particular formats come first.
 FORMATS: list[Format] = [
     Format("gis", "maps.gis", ("text", "xml", "json")),
+    Format("igp", "igp", ("text", "json")),
     Format("sndlib", "sndlib", ("text", "xml")),
     Format("gml", "gml", ("text",)),
     Format("graphml", "graphml", ("xml",)),
