@@ -12,14 +12,14 @@ pytestmark = pytest.mark.frr
 
 # From 1 to 5 there are three next hops, two of them across the LAN, and four paths. e4 is asymmetric.
 WIRES = {
-    "lan1": {1: 10, 2: 10, 3: 10},
+    "lan1": {1: 10, 2: 10, 3: 10, 6: 10},
     "e1": {1: 10, 4: 10},
     "e2": {2: 10, 5: 10},
     "e3": {2: 10, 5: 10},
     "e4": {3: 10, 5: 30},
     "lan2": {4: 10, 5: 10},
 }
-DEMANDS = {pair: 1 + at % 7 for at, pair in enumerate(permutations(range(1, 6), 2))}
+DEMANDS = {pair: 1 + at % 7 for at, pair in enumerate(permutations(range(1, 7), 2))}
 DUMPS = {
     "isis": ["show isis database detail"],
     "ospf": [f"show ip ospf database {kind}" for kind in ("router", "network", "opaque-area")],

@@ -1,6 +1,6 @@
 """Generated dumps in each vendor's layout, and a network that loads them with no database.
 
-The files in `frr/` are from real routers, wired as in `tests/frr/test_real_routers.py`.
+The files in `frr/` are from real routers, run by `tests/frr/lab.py` and wired as `test_dumps.REAL`.
 """
 
 from dataclasses import dataclass, field

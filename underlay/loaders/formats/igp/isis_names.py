@@ -41,7 +41,7 @@ def name_routers(listings: list[Listing], hostnames: dict[str, str]) -> None:
     systems = {listing: _systems(listing) for listing in listings}
     everyone = [system for each in systems.values() for system in each]
     hostnames = hostnames | {s.label.lower(): s.hostname for s in everyone if s.hostname and _is_system_id(s.label)}
-    full_names = defaultdict(set)
+    full_names: dict[str, set[str]] = defaultdict(set)
     for system in everyone:
         full_names[system.label].update(filter(None, [system.hostname]))
     for system in everyone:
@@ -100,7 +100,7 @@ def _name_neighbours(listing: Listing, systems: list[_System], hostnames: dict[s
     for label in filter(_is_system_id, list(called)):
         for system in called[label].values():
             system.adverts[0].system_id = label
-    names = {}
+    names: dict[Port, str] = {}
     for system in systems:
         for advert in system.adverts:
             for some in (advert.ports, advert.details):

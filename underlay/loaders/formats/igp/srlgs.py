@@ -18,7 +18,7 @@ def record_srlgs(rows: Stored, held: Mapping[Link, Row]) -> None:
             row[SOURCE] = others
     ids = {name_key(id_).removeprefix("srlg"): id_ for id_ in sorted(groups, key=lambda id_: not is_ours(groups[id_]))}
     # Where parallel links are matched by guess, each may have the SRLGs of any of them.
-    guessed = defaultdict(set)
+    guessed: dict[frozenset[str], set[str]] = defaultdict(set)
     for link in held:
         guessed[link.ends].update(link.srlgs if link.guessed else ())
     for link, row in held.items():

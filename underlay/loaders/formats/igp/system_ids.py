@@ -24,7 +24,8 @@ def hostnames_by_order(listing: Listing, routers: Sequence[Sequence[Advert]], kn
     names = [adverts[0].origin for adverts in routers]
     ports = [[port for advert in adverts if not advert.lan for port in advert.ports] for adverts in routers]
     subnets = [{prefix for advert in adverts for prefix in advert.prefixes} for adverts in routers]
-    listers, addresses, lans = defaultdict(set), defaultdict(set), defaultdict(set)
+    listers, lans = defaultdict(set), defaultdict(set)
+    addresses: dict[str, set[str]] = defaultdict(set)
     for at, adverts in enumerate(routers):
         for port in (port for advert in adverts for port in advert.ports):
             if port.lan:
