@@ -223,6 +223,8 @@ class Network:
     survey: Survey = field(default_factory=Survey, hash=False)
     demands: tuple[Demand, ...] = ()
     unread_cells: tuple[UnreadCell, ...] = ()
+    routing_limits: tuple[str, ...] = ()
+    """Sentences on where the routers, by their dumps, may not do what the metrics say."""
 
 
 def buses_of(network: Network) -> set[str]:

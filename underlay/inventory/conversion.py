@@ -42,7 +42,13 @@ def network_from_rows(rows: Rows) -> Network:
     """What the analyses see, which leaves out all that is not in service."""
     unread: list[typed.UnreadCell] = []
     tables: dict[str, Any] = {table: _typed_rows(table, rows.get(table, []), unread) for table in _TYPES}
-    network = Network(**tables, declared=declared_in(rows), doubts=doubts_in(rows), unread_cells=tuple(unread))
+    network = Network(
+        **tables,
+        declared=declared_in(rows),
+        doubts=doubts_in(rows),
+        unread_cells=tuple(unread),
+        routing_limits=tuple(assumptions(rows)),
+    )
     inactive = inactive_things(rows)
     return with_pooled_risks(in_service(network, inactive) if inactive else network)
 
