@@ -30,9 +30,7 @@ def show_maintenance(result: Maintenance, *, everything: Everything = False) -> 
     lost = counted(len(result.minutes_down), "service")
     say(f"{counted(len(result.intervals), 'interval')}; {lost} down at some time.")
     if count := sum(interval.harms_traffic for interval in result.intervals):
-        say(
-            f"Links overfill or traffic is lost in {counted(count, 'interval')}; `underlay traffic --fail REF` shows more."
-        )
+        say(f"Links overfill or traffic is lost in {counted(count, 'interval')}; see `underlay traffic --fail`.")
 
 
 def _show_interval(interval: Interval, everything: bool, whole: bool) -> None:
