@@ -7,8 +7,10 @@ from typing import Any, TypeVar, cast
 
 from underlay.analytics.failure.assumptions import assumed
 from underlay.analytics.failure.exposure import Exposure
+from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import RISK_KINDS, FailureModel
 from underlay.analytics.network import Network
+from underlay.analytics.routing.risks import LayerRisks
 from underlay.analytics.verdicts import caveats
 from underlay.inventory import settings
 from underlay.inventory.conversion import network_from_rows
@@ -80,6 +82,11 @@ class Snapshot:
 
     def exposure(self, model: FailureModel) -> Exposure:
         return self.cached(("exposure", model), lambda: Exposure(model))
+
+    def layer_risks(self, model: FailureModel, layer: Layer) -> LayerRisks:
+        """Of one of the model's layers, whole or without its links of unknown risk."""
+        key = ("layer risks", model, layer.name, len(layer.ends))
+        return self.cached(key, lambda: LayerRisks(self.exposure(model), layer))
 
     def gaps(self, model: FailureModel, *, probabilities: bool) -> tuple[str, ...]:
         """What stands in for missing data."""

@@ -1,7 +1,9 @@
 """What goes down when a given set of things fails (rules 1 to 3, 5 and 8)."""
 
-from collections.abc import Iterable, Set
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
+from itertools import chain
 
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.failure.splits import Splitter
@@ -26,23 +28,31 @@ class Impact:
     stages: tuple[Stage, ...]
 
 
-def impact(model: FailureModel, failed: Iterable[int]) -> Impact:
+def services_by_need(model: FailureModel) -> dict[str, list[Service]]:
+    """By reference, the services that end at a node or have a route over a link."""
+    services = defaultdict(list)
+    for service in model.network.services:
+        for ref in chain((f"node:{service.a}", f"node:{service.z}"), *service.routes):
+            services[ref].append(service)
+    return dict(services)
+
+
+def impact(model: FailureModel, failed: Iterable[int], by_need: Mapping[str, list[Service]] | None = None) -> Impact:
     """What goes down when these things fail together, with all members of the groups among them.
 
-    It costs the size of the answer, one pass over the services a round, and the grid's cascade.
+    It costs the size of the answer, the grid's cascade and, unless they are kept, the `services_by_need`.
     """
+    by_need = services_by_need(model) if by_need is None else by_need
     stages: list[Stage] = []
     before: set[int] = set()
-    standing = list(model.network.services)
+    gone: set[str] = set()
     for lines_tripped, down in model.rounds(model.struck(failed)):
         refs = {model.refs[thing] for thing in down}
-        lost = {service.id for service in standing if _is_down(service, refs)}
+        hit = {service.id: service for ref in refs for service in by_need.get(ref, ()) if service.id not in gone}
+        lost = {key for key, service in hit.items() if _is_down(service, refs)}
         stages.append(Stage(lines_tripped, frozenset(down - before), tuple(sorted(lost))))
-        standing = [service for service in standing if service.id not in lost]
-        before = down
-    degraded = [service.id for service in standing if not all(map(refs.isdisjoint, service.routes))]
-    services_down = sorted(service for stage in stages for service in stage.services)
-    return Impact(frozenset(before), tuple(services_down), tuple(sorted(degraded)), tuple(stages))
+        before, gone = down, gone | lost
+    return Impact(frozenset(before), tuple(sorted(gone)), tuple(sorted(hit.keys() - gone)), tuple(stages))
 
 
 class CutOff:

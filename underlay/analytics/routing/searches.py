@@ -34,12 +34,17 @@ class Searches:
             return compiled.route_or_cut(a, z, banned)
         return route_or_cut(self._layer, a, z, banned)
 
-    def _counted(self) -> "CompiledLayer | None":
-        self._count += 1
+    def compile(self) -> None:
+        """Now, if the layer is large enough, for a caller who knows that many searches will follow."""
         links = self._layer.ends
         # Steps inside sites are numbered below 0, which the kernels have no room for.
-        if self._count == SEARCHES_BEFORE_COMPILING and len(links) >= FEWEST_LINKS and min(links) >= 0:
+        if not self._compiled and len(links) >= FEWEST_LINKS and min(links) >= 0:
             from underlay.analytics.routing.search_kernels import CompiledLayer
 
             self._compiled = CompiledLayer(self._layer, self._weight)
+
+    def _counted(self) -> "CompiledLayer | None":
+        self._count += 1
+        if self._count == SEARCHES_BEFORE_COMPILING:
+            self.compile()
         return self._compiled

@@ -1,6 +1,5 @@
 """Shortest routes and shortest disjoint pairs on a layer. Weights are by link, and never negative."""
 
-import math
 from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping, Sequence
 
@@ -9,6 +8,7 @@ from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import Path
 
 Weights = Mapping[int, float] | Sequence[float]
+Bounds = dict[int, float]
 
 
 def shortest_tree(
@@ -25,52 +25,83 @@ def shortest_route(layer: Layer, a: int, z: int, weight: Weights, banned: Contai
     return route_to(tree, z) if z in distance else None
 
 
+def distances_ahead(layer: Layer, a: int, z: int, weight: Weights, banned: Container[int] = ()) -> Bounds:
+    """For every node, a bound on its distance to `z` that is exact as far out as `a`. It holds with fewer links too."""
+    distance = shortest_tree(layer, z, weight, banned, stop=a)[0]
+    furthest = distance.get(a, 0.0)
+    return dict.fromkeys(layer.nodes, furthest) | {node: km for node, km in distance.items() if km < furthest}
+
+
 def disjoint_pair(
-    layer: Layer, a: int, z: int, weight: Weights, banned: Container[int] = (), *, nodes: bool | Container[int] = False
+    layer: Layer,
+    a: int,
+    z: int,
+    weight: Weights,
+    banned: Container[int] = (),
+    *,
+    nodes: bool | Container[int] = False,
+    ahead: Bounds | None = None,
 ) -> tuple[Path, Path] | None:
     """The two routes of least total weight that share no link, and with `nodes` no inner node; the lighter first.
 
-    `nodes` may also be just the nodes that are not to be shared. Two runs of Dijkstra's method, of which the second
-    may undo steps of the first (Suurballe's method).
+    `nodes` may also be just the nodes that are not to be shared. Two searches, of which the second may undo steps of
+    the first (Suurballe's method). Both head for `z` as A* does, so with `distances_ahead` from an earlier call they
+    see little of the layer.
     """
-    distance, tree = shortest_tree(layer, a, weight, banned, stop=z)
-    if z not in distance:
+    ahead = ahead or distances_ahead(layer, a, z, weight, banned)
+    detour, first = _search(layer, a, z, weight, banned, ahead, {}, ())
+    if not first:
         return None
-    first = route_to(tree, z)
-    walk = layer.walk(a, first)
-    tails = dict(zip(first, walk, strict=False))
-    inner = set(walk[1:])
-    split = {node for node in walk[1:-1] if (nodes if isinstance(nodes, bool) else node in nodes)}
-
-    arcs: list[int] = []
-    costs: list[float] = []
-
-    def potential(node: int) -> float:
-        return min(distance.get(node, math.inf), distance[z])
-
-    def residual(node: int) -> Iterator[tuple[int, int]]:
-        """A route that meets the first at a node they may not share arrives at `~node`, and can only go back."""
-        if max(node, ~node) in inner:
-            link, before = tree[max(node, ~node)]
-            arcs.append(link)
-            costs.append(0.0)
-            yield len(arcs) - 1, before
-        for link, far in layer.neighbours[node] if node >= 0 else ():
-            if link not in tails and link not in banned:
-                arcs.append(link)
-                costs.append(max(0.0, weight[link] + potential(node) - potential(far)))
-                yield len(arcs) - 1, ~far if far in split else far
-
-    second = dijkstra(residual, a, costs.__getitem__, (z,))[1]
-    if z not in second:
+    back = {head: (link, tail) for link, tail, head in first}
+    tails = {link: tail for link, tail, _ in first}
+    split = {node for node in back if node != z and (nodes if isinstance(nodes, bool) else node in nodes)}
+    ahead = ahead | {node: ahead[node] + detour[z] - km for node, km in detour.items() if km < detour[z]}
+    if not (second := _search(layer, a, z, weight, banned, ahead, back, split)[1]):
         return None
-    node = z
-    while node in second:
-        arc, node = second[node]
-        if tails.pop(arcs[arc], None) is None:
-            tails[arcs[arc]] = node
+    for link, tail, _ in second:
+        if tails.pop(link, None) is None:
+            tails[link] = tail
     one, other = sorted(_two_routes(layer, a, z, tails), key=lambda route: sum(weight[link] for link in route))
     return one, other
+
+
+def _search(
+    layer: Layer,
+    a: int,
+    z: int,
+    weight: Weights,
+    banned: Container[int],
+    ahead: Bounds,
+    back: Tree,
+    split: Container[int],
+) -> tuple[dict[int, float], list[tuple[int, int, int]]]:
+    """Each node's detour beyond the bounds, and the (link, tail, head) of each step from `z` back to `a`.
+
+    `back` is a route that is taken already, whose links lead only backwards and cost nothing. A route that meets it at
+    a node in `split` arrives at `~node`, and can only go back.
+    """
+    links: list[int] = []
+    costs: list[float] = []
+    taken = {link for link, _ in back.values()}
+
+    def residual(node: int) -> Iterator[tuple[int, int]]:
+        if step := back.get(max(node, ~node)):
+            links.append(step[0])
+            costs.append(0.0)
+            yield len(links) - 1, step[1]
+        for link, far in layer.neighbours[node] if node >= 0 else ():
+            if link not in taken and link not in banned:
+                links.append(link)
+                costs.append(cost if (cost := weight[link] + ahead[far] - ahead[node]) > 0 else 0.0)
+                yield len(links) - 1, ~far if far in split else far
+
+    detour, tree, _ = dijkstra(residual, a, costs.__getitem__, (z,))
+    steps, head = [], z
+    while head in tree:
+        arc, tail = tree[head]
+        steps.append((links[arc], tail, head))
+        head = tail
+    return detour, steps
 
 
 def _two_routes(layer: Layer, a: int, z: int, tails: Mapping[int, int]) -> Iterator[Path]:

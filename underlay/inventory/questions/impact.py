@@ -16,6 +16,7 @@ from underlay.loaders.wording import listed
 
 if TYPE_CHECKING:
     from underlay.analytics.failure.model import FailureModel
+    from underlay.analytics.network import Network
     from underlay.inventory.jobs.job import Job
     from underlay.inventory.store.database import Statements
     from underlay.inventory.store.graph import Rows
@@ -95,18 +96,16 @@ def impact(
     services that go down with them and the nodes that they cut off from the rest of a layer. It follows a cascade in
     the power grid round by round.
     """
-    from underlay.analytics.failure.impact import CutOff
+    from underlay.analytics.failure.impact import CutOff, services_by_need
     from underlay.analytics.failure.impact import impact as impact_of
 
     around = _Surroundings(references, job.options.cascade)
     job.pull_part(around.pull)
-    unrouted = around.unrouted or {
-        "lightpaths": sum(not lightpath.route for lightpath in job.network.lightpaths),
-        "services": sum(not service.routes for service in job.network.services),
-    }
-    model = job.model
+    model, cached = job.model, job.snapshot.cached
+    unrouted = around.unrouted or cached("unrouted", lambda: _unrouted(job.network))
+    cut_off = cached(("cut off", model), lambda: CutOff(model))
     failed = model.path(ref for text in references for ref in job.references.resolve_all(text))
-    found = impact_of(model, failed)
+    found = impact_of(model, failed, cached("services by need", lambda: services_by_need(model)))
     rounds = tuple(_losses(model, stage.lines_tripped, stage.things, stage.services) for stage in found.stages)
     tripped = [line for stage in found.stages for line in stage.lines_tripped]
     for name, count in unrouted.items():
@@ -116,12 +115,19 @@ def impact(
         **vars(_losses(model, tripped, found.down, found.services_down)),
         failed=model.names(set(failed)),
         services_degraded=found.services_degraded,
-        nodes_cut_off=tuple(sorted(map(model.id, CutOff(model).nodes(found.down)))),
+        nodes_cut_off=tuple(sorted(map(model.id, cut_off.nodes(found.down)))),
         rounds=rounds,
         exact=not any(unrouted.values()),
     )
     run = job.record({"failed": result.failed, "services_lost": len(result.services_down)})
     return job.answer(result, run, gaps=False)
+
+
+def _unrouted(network: Network) -> dict[str, int]:
+    return {
+        "lightpaths": sum(not lightpath.route for lightpath in network.lightpaths),
+        "services": sum(not service.routes for service in network.services),
+    }
 
 
 def _losses(model: FailureModel, lines_tripped: Iterable[str], down: frozenset[int], services: Ids) -> Losses:

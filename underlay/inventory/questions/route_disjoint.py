@@ -75,7 +75,8 @@ def route_disjoint(job: Job, a: End, z: End, *, save_as: SaveAs = None) -> Answe
     from underlay.analytics.routing.diverse.pair import diverse_pair_in
 
     scope = route_scope(job, a, z)
-    model, pair = job.model, diverse_pair_in(scope, job.budget)
+    model = job.model
+    pair = diverse_pair_in(scope, job.budget, job.snapshot.layer_risks(model, scope.layer))
     job.notes += pair.notes
     fields = route_fields(job, scope, pair.routes)
     countable = pair.routes and (pair.shared_risks or scope.knows(pair.routes))

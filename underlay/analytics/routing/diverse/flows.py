@@ -15,7 +15,7 @@ from underlay.analytics.budget import Budget
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import NOTHING, Path
 from underlay.analytics.routing.diverse.sharing import BestPair, PairSharing, score
-from underlay.analytics.routing.shortest import disjoint_pair
+from underlay.analytics.routing.shortest import Bounds, disjoint_pair, distances_ahead
 
 MOST_BRANCHINGS = 24
 MOST_GUESSES = 4
@@ -44,6 +44,10 @@ class FlowSearch:
     def __init__(self, pair: PairSharing, route: Path, forced: frozenset[int]) -> None:
         self._pair, self._forced = pair, forced
         self._bridges = [arc for arc in self._arcs(route) if ~arc[0] in forced]
+
+    @cached_property
+    def _ahead(self) -> Bounds:
+        return distances_ahead(self._pair.layer, self._pair.a, self._pair.z, self._pair.km)
 
     def __contains__(self, node: object) -> bool:
         """Whether two routes through the node would share more than is forced."""
@@ -80,7 +84,7 @@ class FlowSearch:
         start = pair.a
         for bridge, end, beyond in (*self._bridges, (None, pair.z, pair.z)):
             if start != end:
-                stretch = disjoint_pair(layer, start, end, pair.km, bridges, nodes=self)
+                stretch = disjoint_pair(layer, start, end, pair.km, bridges, nodes=self, ahead=self._ahead)
                 if stretch is None:
                     return None
                 pieces += self._between_common_nodes(start, *stretch)

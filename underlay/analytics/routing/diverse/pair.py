@@ -7,7 +7,6 @@ from underlay.analytics.budget import UNLIMITED, Budget, OutOfBudget
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import NOTHING, Path
-from underlay.analytics.routing.bidirectional import bidirectional_route
 from underlay.analytics.routing.diverse.conflicts import branch_on_conflicts
 from underlay.analytics.routing.diverse.flows import FlowSearch
 from underlay.analytics.routing.diverse.sharing import BestPair, PairSharing, Score, score
@@ -40,8 +39,12 @@ def diverse_pair(exposure: Exposure, layer: Layer, a: int, z: int, budget: Budge
     NP-hard, so three exact searches take turns, each from the best pair and the bound of the one before: a min-cost
     flow, branching on shared risks, and CP-SAT. Most pairs end in the first two and never import the solver.
     """
-    pair = PairSharing(LayerRisks(exposure, layer), a, z)
-    shortest = bidirectional_route(pair.layer, pair.a, pair.z, pair.km, NOTHING)
+    return _diverse_pair(LayerRisks(exposure, layer), a, z, budget)
+
+
+def _diverse_pair(whole: LayerRisks, a: int, z: int, budget: Budget) -> DiversePair:
+    pair = PairSharing(whole, a, z)
+    shortest = pair.searches.shortest(pair.a, pair.z, NOTHING)
     if shortest is None:
         return DiversePair()
     best, router, forced = BestPair(pair, shortest), Router(pair, budget), NOTHING
@@ -65,9 +68,12 @@ def diverse_pair(exposure: Exposure, layer: Layer, a: int, z: int, budget: Budge
     )
 
 
-def diverse_pair_in(scope: Scope, budget: Budget) -> DiversePair:
-    """The same over the links of known risk, claiming no more than the other links and the doubts allow."""
-    found = diverse_pair(scope.exposure, scope.layer, scope.a, scope.z, budget)
+def diverse_pair_in(scope: Scope, budget: Budget, kept: LayerRisks | None = None) -> DiversePair:
+    """The same over the links of known risk, claiming no more than the other links and the doubts allow.
+
+    `kept` are the risks of the scope's layer, from an earlier question.
+    """
+    found = _diverse_pair(kept or LayerRisks(scope.exposure, scope.layer), scope.a, scope.z, budget)
     notes = [] if found.exact else [OUT_OF_TIME]
     if found.shared_risks and scope.left_out:
         # Sharing is proven necessary only if it remains where those links have no risks beyond the known ones.
@@ -83,7 +89,7 @@ def diverse_pair_in(scope: Scope, budget: Budget) -> DiversePair:
 def better_pair(whole: LayerRisks, a: int, z: int, routes: tuple[Path, Path], budget: Budget) -> BestPair:
     """A pair at least as good as the given one, for a small and fixed amount of work."""
     pair = PairSharing(whole, a, z)
-    shortest = bidirectional_route(pair.layer, pair.a, pair.z, pair.km, NOTHING) or routes[0]
+    shortest = pair.searches.shortest(pair.a, pair.z, NOTHING) or routes[0]
     best = BestPair(pair, shortest)
     best.offer(*routes)
     with suppress(OutOfBudget):

@@ -101,7 +101,7 @@ def route_fields(job: Job, scope: Scope, paths: Sequence[Path]) -> dict[str, Any
         "route_lengths_km": tuple(sum(map(model.length_km, path), 0.0) for path in paths),
         "unknown_links": tuple(sorted(map(model.id, scope.unknown_links(paths)))),
         "doubts": tuple(doubt.id for doubt in scope.doubts(paths)),
-        "evidence": Records(model).evidence(paths),
+        "evidence": job.snapshot.cached(("records", model), lambda: Records(model)).evidence(paths),
         "separation_m": route_separations(model, [(paths, model.held_up(a, z))])[0],
     }
 
