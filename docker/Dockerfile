@@ -1,4 +1,4 @@
-# The command line only. Build from the repository's root:
+# The `underlay` command, with no Neo4j. Build from the repository's root:
 #   docker build -f docker/Dockerfile -t underlay .
 FROM python:3.11-slim AS build
 WORKDIR /src
@@ -19,5 +19,6 @@ ENV PATH=/opt/underlay/bin:$PATH \
     PYTHONUNBUFFERED=1
 USER underlay
 WORKDIR /reports
+EXPOSE 8640
 ENTRYPOINT ["underlay"]
 CMD ["--help"]

@@ -1,5 +1,6 @@
-# Neo4j and scheduled audits:
+# Neo4j, and the service with its scheduled audits:
 #   export NEO4J_PASSWORD=...   (8 characters or more, with no "/")
+#   export UNDERLAY_TOKEN=$(openssl rand -hex 24)
 #   INVENTORY=/path/to/tables docker compose -f docker/compose.yaml up -d
 services:
   neo4j:
@@ -27,7 +28,8 @@ services:
     build:
       context: ..
       dockerfile: docker/Dockerfile
-    command: ["schedule", "/config/schedule.toml"]
+    # The other containers know it as `underlay`. Only this machine's loopback is published, below.
+    command: ["serve", "--host", "0.0.0.0", "--allow-host", "underlay", "--schedule", "/config/schedule.toml"]
     init: true
     restart: unless-stopped
     stop_grace_period: 1m
@@ -38,8 +40,19 @@ services:
       NEO4J_URI: bolt://neo4j:7687
       NEO4J_USERNAME: neo4j
       NEO4J_PASSWORD: "${NEO4J_PASSWORD:?choose a password of 8 characters or more}"
+      # A token that the service made itself would end up in the container's log.
+      UNDERLAY_TOKEN: "${UNDERLAY_TOKEN:?choose a long random token}"
+      UNDERLAY_READ_TOKEN: "${UNDERLAY_READ_TOKEN:-}"
       UNDERLAY_WEBHOOK_URL: "${UNDERLAY_WEBHOOK_URL:-}"
+      NETBOX_URL: "${NETBOX_URL:-}"
       NETBOX_TOKEN: "${NETBOX_TOKEN:-}"
+    ports:
+      - "127.0.0.1:8640:8640"
+    healthcheck:
+      test: ["CMD", "python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8640/health')"]
+      interval: 30s
+      timeout: 10s
+      start_period: 30s
     volumes:
       - ./schedule.toml:/config/schedule.toml:ro
       - "${INVENTORY:-./inventory}:/inventory:ro"

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -32,14 +33,31 @@ class Served:
         base = f"{self.url}/api/networks/{network}" if network else self.url
         return httpx.Client(base_url=base, headers=headers, timeout=120, trust_env=False)
 
+    def processes(self):
+        return self.process.children(recursive=True)
+
     def log(self):
         return self.log_file.read_text()
+
+
+def eventually(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it never came true"
+        time.sleep(0.05)
+    return value
 
 
 @contextmanager
 def serving(env=None, *arguments) -> Iterator[Served]:
     """`env` is added to this process's environment."""
-    environment = {**os.environ, "UNDERLAY_TOKEN": TOKEN, "UNDERLAY_READ_TOKEN": READ_TOKEN, **(env or {})}
+    own = {
+        "UNDERLAY_TOKEN": TOKEN,
+        "UNDERLAY_READ_TOKEN": READ_TOKEN,
+        "NETBOX_URL": "",
+        "NETBOX_TOKEN": "netbox-secret",
+    }
+    environment = {**os.environ, **own, **(env or {})}
     command = [sys.executable, "-c", PROGRAM, "serve", "--port", "0", "--json", *map(str, arguments)]
     with (
         tempfile.NamedTemporaryFile() as log,

@@ -107,7 +107,8 @@ class Guard:
         name = _name_in(f"//{host}")
         if name not in {"localhost", *self._hosts} and not _is_address(name):
             raise Refusal(403, "the service does not answer to this host name; --allow-host adds one")
-        if origin is not None and origin.lower().partition("://")[2] != host:
+        # A proxy may put its own Host in place of the one that the browser knows.
+        if origin is not None and origin.lower().partition("://")[2] != host and _name_in(origin) not in self._hosts:
             raise Refusal(403, "the service does not answer the pages of other sites")
 
     async def _body(self, headers: Headers, receive: Receive) -> bytes:

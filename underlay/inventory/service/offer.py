@@ -16,6 +16,7 @@ from underlay.inventory.service.replies import Refusal
 HARMLESS_TEXT = {
     *("a", "z", "references", "fail", "routes", "save_as", "layer", "over", "before", "after", "run"),
     *("risks", "kind", "kinds", "method", "timezone", "encoding"),
+    "traffic.paths",
 }
 """The parameters whose free text names something in the inventory, or one of a list of ours.
 
@@ -25,17 +26,20 @@ _MOST_MEMORY_MB = 2048
 _TYPES = {bool: "boolean", int: "integer", float: "number"}
 
 
-def is_offered(parameter: Parameter) -> bool:
+def is_offered(question: Question, parameter: Parameter) -> bool:
     """A file to be read is offered as its content, never as a path."""
     if parameter.is_file:
         return not parameter.about.output
-    return parameter.type in _TYPES or bool(parameter.choices) or parameter.name in HARMLESS_TEXT
+    names = parameter.name, f"{question.method}.{parameter.name}"
+    return parameter.type in _TYPES or bool(parameter.choices) or not HARMLESS_TEXT.isdisjoint(names)
 
 
 class Offer:
     def __init__(self, question: Question, limits: Limits) -> None:
         self.question = question
-        self.parameters = {name: _limited(one, limits) for name, one in question.accepted.items() if is_offered(one)}
+        self.parameters = {
+            name: _limited(one, limits) for name, one in question.accepted.items() if is_offered(question, one)
+        }
 
     def arguments(self, body: bytes, *, may_change: bool) -> dict[str, Any]:
         """For `Question.ask`, except that files are still `Upload`s."""

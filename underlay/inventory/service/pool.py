@@ -7,7 +7,7 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from typing import TypeVar
 
-from underlay.inventory.errors import UnderlayError
+from underlay.inventory.errors import DatabaseUnavailable, UnderlayError
 from underlay.inventory.progress import log
 from underlay.inventory.service.link import Link
 from underlay.inventory.service.process import Ended, Process
@@ -17,6 +17,7 @@ from underlay.inventory.store.networks import NetworkState, Store, state_of
 Result = TypeVar("Result")
 
 _FOLLOW_SECONDS = 2.0
+_PATIENCE_SECONDS = 30
 _MOST_GROWTH_MB = 256
 """A worker that has grown by more, with caches for unusual options, is replaced by a new fork."""
 
@@ -86,7 +87,10 @@ class Pool:
 
     async def read(self, work: Callable[[Store], Result]) -> Result:
         """Only for small reads, as it shares this process."""
-        return await asyncio.to_thread(self.link.read, work)
+        try:
+            return await asyncio.wait_for(asyncio.to_thread(self.link.read, work), _PATIENCE_SECONDS)
+        except TimeoutError:
+            raise DatabaseUnavailable(f"the database did not answer within {_PATIENCE_SECONDS} s") from None
 
     async def state(self, network: str) -> NetworkState:
         state = await self.read(lambda store: store.database.read(network, state_of))
@@ -156,13 +160,14 @@ class Pool:
     async def follow(self, first: str) -> None:
         """Warm one network now, and each new revision before anybody asks for it."""
         await self.plain()
-        networks = [first]
+        await self._refresh(first)
         while True:
-            for network in networks:
-                with suppress(UnderlayError, Unreadable, Ended):  # whoever asks is told
-                    await self.current(network)
             await asyncio.sleep(_FOLLOW_SECONDS)
-            networks = list(self.warm)
+            await asyncio.gather(*map(self._refresh, self.warm))
+
+    async def _refresh(self, network: str) -> None:
+        with suppress(UnderlayError, Unreadable, Ended):  # whoever asks is told
+            await self.current(network)
 
     async def close(self) -> None:
         readings = [task for _, task in self._reading.values()]

@@ -45,7 +45,7 @@ class Reply:
         return cls.of({"error": str(error), "problems": problems}, getattr(error, "status", status))
 
     def smaller(self) -> Self:
-        if len(self.body) < _WORTH_COMPRESSING:
+        if self.compressed or len(self.body) < _WORTH_COMPRESSING:
             return self
         return replace(self, body=gzip.compress(self.body, compresslevel=1), compressed=True)
 

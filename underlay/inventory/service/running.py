@@ -49,7 +49,7 @@ def run_service(
     with _listener(host, port) as listener:
         connect().close()  # starts the local server, and tells a wrong address or password at once
         config = uvicorn.Config(
-            application(service, tokens, [host, *hosts]),
+            application(service, tokens, hosts if _is_local(listener) else [host, *hosts]),
             loop="asyncio",
             http="h11",
             ws="none",
@@ -91,9 +91,13 @@ def _listener(host: str, port: int) -> socket.socket:
         raise UnderlayError(f"cannot listen on {host}, port {port}: {cause}") from None
     # Connections inherit this. Without it, a reply's body waits 40 ms for its headers to be acknowledged.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    if not ipaddress.ip_address(address[0]).is_loopback:
+    if not _is_local(listener):
         log.warning("Other machines can reach the service, and it does not encrypt; put a proxy with TLS before it.")
     return listener
+
+
+def _is_local(listener: socket.socket) -> bool:
+    return ipaddress.ip_address(listener.getsockname()[0]).is_loopback
 
 
 def _listening(listener: socket.socket, tokens: Tokens, network: str) -> Listening:

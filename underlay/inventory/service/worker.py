@@ -41,12 +41,12 @@ class Desk:
         """Read and compile a network, for this process's forks to share."""
         try:
             self._held = Snapshot(*self._link.store().pull(network))
+            with suppress(*EXPECTED):  # the question that meets it will say so
+                warm(self._held, Snapshots(self._link.store, held=self._held))
         except Exception as error:
             return _failure(error)
         finally:
             self._link.close()  # forks must not share a connection
-        with suppress(*EXPECTED):  # the question that meets it will say so
-            warm(self._held)
         gc.collect()
         gc.freeze()  # or each fork's collector would write to every page, and so copy it
         return self._held.state
