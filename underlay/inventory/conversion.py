@@ -11,6 +11,7 @@ from underlay.analytics.verdicts.status import in_service
 from underlay.inventory.errors import UnderlayError
 from underlay.inventory.joined_sites import with_pooled_risks
 from underlay.loaders.doubts import message_of
+from underlay.loaders.formats.igp.assumptions import assumptions
 from underlay.loaders.formats.igp.records import ADJACENCY, DOWN, UNUSED
 from underlay.loaders.schema import ROUTE_SEPARATOR, TABLES, is_service_route, service_route, service_route_position
 from underlay.loaders.status import status_of
