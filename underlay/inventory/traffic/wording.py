@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from underlay.inventory.traffic.result import Frequency, Loads, Yearly
+from underlay.inventory.traffic.result import Frequency, LinkLoad, Loads, Yearly
 from underlay.loaders.wording import counted
 
 
@@ -34,6 +34,8 @@ def verdict(loads: Loads) -> list[str]:
     lines = [f"With {'that' if loads.failed else 'nothing'} down: {'; '.join(_now(loads))}."]
     if loads.swept:
         lines.append(f"After any one {'more ' if loads.failed else ''}failure: {'; '.join(_at_worst(loads))}.")
+        worst = max(loads.links.values(), key=_worst_size, default=None)
+        lines += [f"The worst case: {worst.worst_story}."] if worst and worst.worst_story else []
     if often := loads.how_often:
         lines += _how_often(loads, often)
     if loads.cut_short:
@@ -41,6 +43,11 @@ def verdict(loads: Loads) -> list[str]:
     if count := loads.links_without_capacity:
         lines.append(f"No capacity is on record for {counted(count, 'link')}, which may be full for all that is known.")
     return lines
+
+
+def _worst_size(link: LinkLoad) -> tuple[bool, float]:
+    rated = link.worst_utilisation is not None
+    return rated, (link.worst_utilisation if rated else link.worst_peak_gbps) or 0.0
 
 
 def _now(loads: Loads) -> list[str]:
