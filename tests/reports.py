@@ -58,3 +58,23 @@ def pixel_of(page, ref):
         }""",
         ref,
     )
+
+
+def listed(page, title):
+    """The names under one heading of the panel."""
+    return page.locator(f"#details h3:has-text('{title}') + .chips a").all_inner_texts()
+
+
+def colours(page):
+    """Of each thing that the map draws, by its reference."""
+    return page.evaluate("""async () => {
+        const { map } = await report, drawn = {};
+        map.eachLayer(({ options }) => options.thing && (drawn[options.thing.ref] = options.color));
+        return drawn;
+    }""")
+
+
+def rows_under(page, title):
+    """The rows of the panel's table under a heading, each as one line."""
+    rows = page.locator(f"#details h3:has-text('{title}') + div tr").all_inner_texts()
+    return [" ".join(row.split()) for row in rows]

@@ -1,4 +1,4 @@
-"""From what a maintenance window names to the things and services of the inventory."""
+"""From what a maintenance window or an engineer names to the things and services of the inventory."""
 
 import re
 from collections import defaultdict
@@ -8,6 +8,7 @@ from functools import cached_property
 from underlay.inventory.errors import UnderlayError
 from underlay.inventory.references import THINGS, OutOfService, UnknownReference
 from underlay.inventory.snapshot import Snapshot
+from underlay.inventory.store.graph import Row
 from underlay.loaders.names import name_key, plain, without_legal_form
 from underlay.loaders.notices.notice import Window
 from underlay.loaders.schema import TABLE_OF_KIND
@@ -27,6 +28,22 @@ class Named:
     unknown: list[str] = field(default_factory=list)
 
 
+@dataclass
+class Found(Named):
+    partly: list[str] = field(default_factory=list)
+    """Where no circuit has the id, those that have it as a part of one."""
+
+
+@dataclass(frozen=True)
+class Circuit:
+    ref: str
+    provider: str | None
+    ids: list[tuple[str, str]]
+    """Its other ids, each with its column."""
+    status: str | None
+    """Why the analyses leave it out, if they do."""
+
+
 class CircuitIds:
     def __init__(self, snapshot: Snapshot, notes: list[str]) -> None:
         self._snapshot, self._notes = snapshot, notes
@@ -36,6 +53,35 @@ class CircuitIds:
         found = Named()
         self._add(window.reference, window, found)
         return Named() if found.unknown and window.reference == window.ticket else found
+
+    def look_up(self, text: str) -> Found:
+        """Every circuit with this id, however it is spaced, or with one of a list of ids. It need not be in service."""
+        if refs := self._having(text):
+            return Found(refs)
+        parts = [part.strip() for part in re.split("|".join(_SEPARATORS), text) if part.strip()]
+        if refs := list(dict.fromkeys(ref for part in parts for ref in self._having(part))):
+            return Found(refs, [part for part in parts if not self._having(part)])
+        part = squeezed(text)
+        near = {ref for key, refs in self._spellings.items() if part and part in key for ref in refs}
+        return Found(partly=sorted(near, key=lambda ref: (len(ref), ref)))
+
+    def _having(self, text: str) -> list[str]:
+        return [text] if text in self._rows else list(self._fitting(text))
+
+    def described(self, ref: str) -> Circuit:
+        row = self._rows[ref]
+        others = [(column, str(cell)) for column, cell in row.items() if _OTHER_ID.fullmatch(squeezed(column))]
+        out = next((thing for thing in self._snapshot.network.out_of_service if thing.ref == ref), None)
+        ids = [(column, name) for column, name in others if name != row["id"]]
+        return Circuit(ref, row.get("provider"), ids, str(OutOfService(out)) if out else None)
+
+    @cached_property
+    def _rows(self) -> dict[str, Row]:
+        tables = self._snapshot.rows
+        return {f"{kind}:{row['id']}": row for kind in _CIRCUITS for row in tables[TABLE_OF_KIND[kind].name]}
+
+    def _fitting(self, text: str) -> dict[str, str]:
+        return self._spellings.get(_spaced(text)) or self._spellings.get(squeezed(text), {})
 
     def _add(self, text: str, window: Window, found: Named) -> None:
         """A name may hold a comma, so the whole cell is tried before its parts."""
@@ -66,7 +112,7 @@ class CircuitIds:
 
     def _respelt(self, text: str, window: Window) -> list[str]:
         """The circuits with this id, however it is spaced. If several fit and the provider does not decide, all."""
-        fitting = self._spellings.get(_spaced(text)) or self._spellings.get(squeezed(text), {})
+        fitting = self._fitting(text)
         carrier = _provider_key(window.provider)
         theirs = [ref for ref, provider in fitting.items() if carrier and provider == carrier]
         # A circuit that is both a link and a service is down as the link, which takes the service too.

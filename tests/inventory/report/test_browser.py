@@ -4,7 +4,7 @@ from urllib.parse import quote
 import numpy as np
 import pytest
 
-from tests.reports import pixel_of
+from tests.reports import colours, listed, pixel_of
 from tests.small_networks import ONE_DUCT, THREE_WAYS, with_rows
 from underlay.analytics.failure.impact import impact
 from underlay.analytics.failure.model import FailureModel
@@ -31,11 +31,6 @@ ON_THE_MAP = replace(
     with_rows(ONE_DUCT, supplies=[Supply("supply:P0", "node:Z")]),
     nodes=(*(Node(key, None, *place) for key, place in PLACES.items()), *ONE_DUCT.nodes[5:]),
 )
-
-
-def listed(page, title):
-    """The names under one heading of the panel."""
-    return page.locator(f"#details h3:has-text('{title}') + .chips a").all_inner_texts()
 
 
 def click(page, ref):
@@ -101,18 +96,13 @@ def test_a_service_shows_its_routes_and_what_they_share(opened):
 
 def test_layers_switch_and_fibers_are_coloured_by_what_depends_on_them(opened):
     page = opened(with_rows(ON_THE_MAP, services=[Service("LONE", "RA", "RZ", (("lightpath:LM",),))]))
-    colours = """async () => {
-        const { map } = await report, drawn = {};
-        map.eachLayer(({ options }) => options.thing && (drawn[options.thing.ref] = options.color));
-        return drawn;
-    }"""
-    drawn = page.evaluate(colours)
+    drawn = colours(page)
     assert drawn["fiber:AM"] == drawn["fiber:MZ"] != drawn["fiber:AN"]
     assert "lightpath:LN" not in drawn and "group:D4" in drawn
     page.select_option("#legend select", "Services carried")
     page.get_by_label("Layer ip").check()
     page.get_by_label("Ducts and SRLGs").uncheck()
-    drawn = page.evaluate(colours)
+    drawn = colours(page)
     assert drawn["fiber:AM"] == drawn["fiber:AN"]
     assert "lightpath:LN" in drawn and "group:D4" not in drawn
 

@@ -50,7 +50,7 @@ class Chart:
 
 
 def curve_chart(subject: Subject) -> Chart | None:
-    model, names = subject.model, list(subject.found.layers)
+    model, names = subject.scene.model, list(subject.found.layers)
     if not model.network.fibers or not names:
         return None
     budget = Budget(seed=subject.options.seed).within(curve_seconds(subject.options.time_limit, subject.answer.timing))

@@ -1,4 +1,4 @@
-"""One HTML file that holds its data, code and style, and can fetch nothing."""
+"""One HTML file that holds its code and style, and either holds its data too or asks only its own service."""
 
 import base64
 import gzip
@@ -15,7 +15,14 @@ _COMMON_SCRIPTS = ("elements", "basemap")
 
 
 def whole_page(template: str, scripts: Sequence[str], data: dict[str, Any], **values: Any) -> bytes:
-    """The template gets the `values`, and the scripts the `data`."""
+    """The template gets the `values`, and the scripts the `data`. The page can fetch nothing."""
+    return assembled(template, scripts, ["page"], connect="'none'", data=_packed(data), **values)[0]
+
+
+def assembled(
+    template: str, scripts: Sequence[str], styles: Sequence[str], *, connect: str, **values: Any
+) -> tuple[bytes, str]:
+    """The page and its Content-Security-Policy, by which only our own code runs and requests go only to `connect`."""
     leaflet, assets = files("xstatic.pkg.leaflet") / "data", files("underlay.inventory.report") / "assets"
 
     def asset(name: str) -> str:
@@ -23,21 +30,16 @@ def whole_page(template: str, scripts: Sequence[str], data: dict[str, Any], **va
 
     library = re.sub(r"//# sourceMappingURL=.*", "", (leaflet / "leaflet.js").read_text("utf-8"))
     script = "\n".join(['"use strict";', *(asset(f"{name}.js") for name in (*_COMMON_SCRIPTS, *scripts))])
-    style = (leaflet / "leaflet.css").read_text("utf-8") + asset("page.css")
+    style = (leaflet / "leaflet.css").read_text("utf-8") + "".join(asset(f"{name}.css") for name in styles)
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(asset), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     )
-    page = environment.get_template(template).render(
-        values,
-        data=_packed(data),
-        library=library,
-        script=script,
-        style=style,
-        # Only our own code may run, and nothing may be fetched.
-        policy=f"default-src 'none'; script-src {_hash(library)} {_hash(script)}; style-src {_hash(style)}; "
-        "img-src data:; base-uri 'none'; form-action 'none'",
+    policy = (
+        f"default-src 'none'; script-src {_hash(library)} {_hash(script)}; style-src {_hash(style)}; "
+        f"connect-src {connect}; img-src data:; base-uri 'none'; form-action 'none'"
     )
-    return page.encode("utf-8", "replace")
+    page = environment.get_template(template).render(values, library=library, script=script, style=style, policy=policy)
+    return page.encode("utf-8", "replace"), policy
 
 
 def _packed(data: dict[str, Any]) -> str:

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 
-from underlay.analytics.failure.model import RISK_KINDS, FailureModel
-from underlay.analytics.failure.singles import SingleFailures, single_failures
 from underlay.inventory.answer import Answer
 from underlay.inventory.audit.checking import Checking
 from underlay.inventory.audit.run import Audit
 from underlay.inventory.options import Options
+from underlay.inventory.report.scene import Scene
 from underlay.inventory.store.graph import Properties, Row
 
 
@@ -32,23 +31,5 @@ class Subject:
         return self.answer.result
 
     @cached_property
-    def model(self) -> FailureModel:
-        """With every kind of risk in play, since anything can be clicked whatever the audit was limited to."""
-        model = self.checking.model
-        if model.kinds == set(RISK_KINDS):
-            return model
-        return FailureModel(model.network, cascade=model.cascade, cut_rate=model.cut_rate)
-
-    @cached_property
-    def failures(self) -> SingleFailures:
-        return single_failures(self.model)
-
-    def verdict(self, number: int) -> str:
-        """Of a service: `diverse` only where every kind of risk was tried."""
-        service = self.model.network.services[number]
-        diverse = self.found.services[service.id].diverse
-        if diverse is False:
-            partnered = service.id in self.checking.verdicts.partnered
-            return "shared" if len(service.routes) > 1 or partnered else "unprotected"
-        every_risk = self.model is self.checking.model and (self.model.cascade or not self.model.network.power_lines)
-        return "diverse" if diverse and every_risk else "unknown"
+    def scene(self) -> Scene:
+        return Scene(self.checking, self.found.pairs, self.group_rows)

@@ -7,6 +7,7 @@ import numpy as np
 
 from underlay.analytics.failure.model import DISC
 from underlay.inventory.audit.wording import declared_words
+from underlay.inventory.report.scene import Scene
 from underlay.inventory.report.subject import Subject
 from underlay.inventory.severity import Severity
 from underlay.loaders.wording import counted, listed
@@ -38,18 +39,29 @@ class Summary:
 
 
 def summary(subject: Subject) -> Summary:
-    counts = Counter(map(subject.verdict, range(len(subject.model.network.services))))
-    tiles = (_findings(subject), _worst_failure(subject), _targets(subject), _survivability(subject))
+    plain = scene_summary(subject.scene)
+    tiles = (_findings(subject), *plain.tiles, _targets(subject), _survivability(subject))
     return Summary(
-        headline=_pairs_headline(subject) or (_services_headline(counts) if counts else _layers_headline(subject)),
-        cautions=tuple(_cautions(subject)),
-        verdicts={verdict: counts[verdict] for verdict in VERDICTS if counts[verdict]},
+        headline=plain.headline or _layers_headline(subject),
+        cautions=(*_left_out(subject), *plain.cautions),
+        verdicts=plain.verdicts,
         tiles=tuple(tile for tile in tiles if tile),
     )
 
 
-def _pairs_headline(subject: Subject) -> str | None:
-    pairs = subject.found.pairs
+def scene_summary(scene: Scene) -> Summary:
+    """The part that needs no audit. Without services its headline may be empty."""
+    counts = Counter(map(scene.verdict, range(len(scene.model.network.services))))
+    return Summary(
+        headline=_pairs_headline(scene) or (_services_headline(counts) if counts else ""),
+        cautions=tuple(_cautions(scene)),
+        verdicts={verdict: counts[verdict] for verdict in VERDICTS if counts[verdict]},
+        tiles=tuple(filter(None, [_worst_failure(scene)])),
+    )
+
+
+def _pairs_headline(scene: Scene) -> str | None:
+    pairs = scene.pairs
     if not (failing := sum(pair.diverse is False for pair in pairs)):
         return None
     return f"{failing:,} of {declared_words(pairs)} can be lost to a single failure."
@@ -75,23 +87,29 @@ def _layers_headline(subject: Subject) -> str:
         return f"{causes} would split the network."
     if not layers:
         return "The network has no links or services to audit."
-    if _cautions(subject) or not all(layer.exact for layer in layers.values()):
+    if _left_out(subject) or _cautions(subject.scene) or not all(layer.exact for layer in layers.values()):
         return "No failure is known to split the network, but not every risk was checked."
     return "No single failure splits the network."
 
 
-def _cautions(subject: Subject) -> list[str]:
+def _left_out(subject: Subject) -> list[str]:
     model, options = subject.checking.model, subject.options
     cautions = []
-    if model is not subject.model:
+    if model is not subject.scene.model:
         cautions.append(f"Only these kinds of risk were audited: {listed(sorted(model.kinds), 5)}.")
     if options.layer is not None:
         cautions.append(f"Only layer {options.layer} was checked for splits.")
     if not model.cascade and model.network.power_lines:
         cautions.append("Cascades in the power grid were left out.")
-    network, audits = model.network, subject.found.services
+    return cautions
+
+
+def _cautions(scene: Scene) -> list[str]:
+    checking, model, network = scene.checking, scene.model, scene.model.network
+    cautions = []
+    protected = (checking.verdicts.routes(service) for service in network.services if len(service.routes) > 1)
     recorded = any(group.kind != DISC and not network.survey.adds(group.id) for group in network.risk_groups)
-    if not recorded and any(len(one.routes) > 1 and audits[one.id].evidence != "surveyed" for one in network.services):
+    if not recorded and any(checking.records.evidence(routes) != "surveyed" for routes in protected):
         cautions.append("No ducts or other risk groups are on record, so routes that share one look diverse.")
     if doubts := sum(not doubt.accepted for doubt in model.network.doubts):
         cautions.append(f"{counted(doubts, 'doubt')} about the data could hide a shared risk; see the findings.")
@@ -119,19 +137,19 @@ def _findings(subject: Subject) -> Tile:
     return Tile("Open findings", f"{len(standing):,}", note or "no change", "bad" if critical else "plain")
 
 
-def _worst_failure(subject: Subject) -> Tile | None:
-    failures, model = subject.failures, subject.model
+def _worst_failure(scene: Scene) -> Tile | None:
+    failures, model = scene.failures, scene.model
     lost = np.diff(failures.services_down.indptr)[: model.things["lightpath"].start]
     if not lost.any():
         return None
     worst = int(lost.argmax())
     at_least = "≥ " if model.unknown_links or failures.services_always_in_doubt else ""
-    note = f"service{'s' * int(lost[worst] > 1)} down with {subject.checking.described(worst)}"
+    note = f"service{'s' * int(lost[worst] > 1)} down with {scene.checking.described(worst)}"
     return Tile("Worst single failure", f"{at_least}{lost[worst]:,}", note, ref=model.refs[worst])
 
 
 def _targets(subject: Subject) -> Tile | None:
-    targets = {s.id: s.availability_target for s in subject.model.network.services if s.availability_target is not None}
+    targets = {s.id: s.availability_target for s in subject.checking.services if s.availability_target is not None}
     if not targets:
         return None
     missed = {ref for finding in subject.found.findings if finding.kind == "missed-target" for ref in finding.about}

@@ -1,4 +1,4 @@
-// The audit's data. What a failure takes down was worked out by Underlay; the page only looks it up.
+// The network's data. What a failure takes down was worked out by Underlay; the page only looks it up.
 
 // The reverse of packed_rows in packing.py.
 function unpack(row) {
@@ -36,6 +36,33 @@ class Inventory {
       this.byRef.set(service.ref, service);
     }
     this.hasUnknowns = this.failures.alwaysInDoubt.length > 0 || this.things.some((thing) => thing.unknown);
+    this.doubtsById = new Map(this.doubts.map((doubt) => [doubt.id, doubt]));
+    this.takeAudit(this.audit);
+    this.takeTraffic(this.traffic);
+  }
+
+  takeAudit({ findings = [], splits = [], figures = [] } = {}) {
+    this.findings = findings;
+    this.knowsSplits = splits.length > 0;
+    for (const thing of this.things) if (thing.splits) thing.splits = undefined;
+    for (const [layer, risks] of splits) for (const thing of this.known(risks)) (thing.splits ??= []).push(layer);
+    const byService = new Map(figures);
+    for (const service of this.services) service.figures = byService.get(service.id) ?? {};
+  }
+
+  // `loaded` are the links that traffic may use, the fullest first.
+  takeTraffic(traffic) {
+    this.traffic = traffic;
+    this.loaded = (traffic?.links ?? []).map((load) => Object.assign(this.things[load.link], { load }));
+    const rank = (one) => fullness(one, one.load.worst) ?? -1;
+    this.loaded.sort((a, b) => rank(b) - rank(a));
+  }
+
+  // An exact match comes first.
+  search(query, test = () => true) {
+    const matches = matcher(query);
+    const found = [...this.byRef.values()].filter((item) => test(item) && matches((item.text ??= searchable(`${item.ref} ${item.title}`))));
+    return found.sort((a, b) => a.name.length - b.name.length);
   }
 
   ofKind(kind) {
@@ -89,6 +116,11 @@ class Inventory {
   // A group's stretches, area and fade, as far as it has them.
   groundOf(group) {
     return this.map.grounds[group.number] ?? {};
+  }
+
+  // The thing that a finding is chiefly about.
+  focusOf(finding) {
+    return this.byRef.get([...finding.caused_by, ...finding.about].find((ref) => this.byRef.has(ref)));
   }
 
   findingsOn(item) {

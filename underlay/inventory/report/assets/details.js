@@ -12,63 +12,62 @@ function section(title, items, text, tone) {
   return items.length ? [el("h3", {}, dot, `${title} (${figure(items.length)})`), chips(items, text)] : [];
 }
 
-// The thing that a click on a finding shows.
-function focusOf(inventory, finding) {
-  return [...finding.caused_by, ...finding.about].map((ref) => inventory.byRef.get(ref)).find(Boolean);
+function brief(explorer, finding) {
+  const href = explorer.addressOfFinding(finding);
+  const content = [badge(finding.severity, finding.severity), " ", finding.accepted && [badge("all", "accepted"), " "], finding.message];
+  return href ? el("a", { className: "brief", href }, content) : el("p", { className: "brief" }, content);
 }
 
-function brief(inventory, finding) {
-  const focus = focusOf(inventory, finding);
-  const content = [badge(finding.severity, finding.severity), " ", finding.message];
-  return focus ? el("a", { className: "brief", href: addressOf(focus) }, content) : el("p", { className: "brief" }, content);
-}
-
-function findingsSection(inventory, item, most = 8) {
-  const findings = inventory.findingsOn(item);
+function findingsSection(explorer, item, most = 8) {
+  const findings = explorer.inventory.findingsOn(item);
   return findings.length && [
     el("h3", {}, `Findings (${figure(findings.length)})`),
-    findings.slice(0, most).map((finding) => brief(inventory, finding)),
+    findings.slice(0, most).map((finding) => brief(explorer, finding)),
     findings.length > most && muted(`Search the findings for ${item.ref} to see them all.`),
   ];
 }
 
-function overview(inventory) {
+function firstFindings(explorer, none = "No open findings") {
   // A duct and the fiber in it often take the very same services; that is told once.
-  const first = new Map();
-  for (const finding of inventory.findings) {
+  const [first, most] = [new Map(), explorer.inventory.traffic ? 4 : 6];
+  for (const finding of explorer.inventory.findings) {
     const key = finding.kind + finding.about.join("|");
-    if (!finding.accepted && !first.has(key) && first.set(key, finding).size === 6) break;
+    if (!finding.accepted && !first.has(key) && first.set(key, finding).size === most) break;
   }
   return [
-    el("h2", {}, first.size ? "Look at these first" : "No open findings"),
+    el("h2", {}, first.size ? "Look at these first" : none),
     muted("Click a fiber, duct, site or feed to see what goes down, or a service to see its routes."),
-    [...first.values()].map((finding) => brief(inventory, finding)),
+    [...first.values()].map((finding) => brief(explorer, finding)),
   ];
 }
 
-function searchResults(inventory, query) {
-  const matches = matcher(query);
-  const found = [...inventory.byRef.values()].filter((item) => matches((item.text ??= searchable(`${item.ref} ${item.title}`))));
-  found.sort((a, b) => a.name.length - b.name.length); // an exact match comes first
-  return [el("h2", {}, found.length ? `${figure(found.length)} found` : "Nothing found"), chips(found, titleOf, 40)];
-}
-
-function failureDetails(inventory, thing, impact) {
+function failureDetails(explorer, thing, impact) {
+  const { inventory } = explorer;
   const others = (test) => inventory.things.filter(test);
   return [
     heading(thing),
     muted(joined(factsOf(inventory, thing), " · ")),
-    failureVerdict(inventory, thing, impact),
+    explorer.actions("thing", thing),
+    thing.load && loadDetails(inventory, thing),
+    failureVerdict(inventory, "If it fails: ", impact, thing.splits),
     thing.unknown && caution("Its route is not fully on record, so what takes it down is unknown."),
-    section("Services down", impact.lost, undefined, "down"),
-    section("Unknown: may be down too", impact.doubt, undefined, "unknown"),
-    section("Still up, with a route lost", impact.degraded, undefined, "degraded"),
-    Object.entries(PLURALS).map(([kind, name]) => section(`${name} down`, impact.down.filter((one) => one.kind === kind))),
+    impactSections(impact, inventory.traffic && explorer.trafficAfter([thing])),
     section("Rides", inventory.at(thing.rides)),
     section("Belongs to", inventory.groupsOf(thing), titleOf),
     section("Fed by", inventory.at(thing.feeds)),
     section("Feeds", others((one) => one.feeds?.includes(thing.number))),
-    findingsSection(inventory, thing),
+    findingsSection(explorer, thing),
+  ];
+}
+
+function impactSections({ lost, doubt, degraded, down, cutOff = [] }, traffic) {
+  return [
+    section("Services down", lost, undefined, "down"),
+    section("Unknown: may be down too", doubt, undefined, "unknown"),
+    section("Up, but cut off from the rest of their layer", cutOff, undefined, "degraded"),
+    traffic,
+    section("Still up, with a route lost", degraded, undefined, "degraded"),
+    Object.entries(PLURALS).map(([kind, name]) => section(`${name} down`, down.filter((one) => one.kind === kind))),
   ];
 }
 
@@ -84,20 +83,21 @@ function factsOf(inventory, thing) {
   ].filter(Boolean);
 }
 
-function failureVerdict(inventory, thing, { lost, doubt, degraded, down }) {
-  const gbps = lost.reduce((sum, service) => sum + (service.gbps ?? 0), 0);
+function failureVerdict(inventory, lead, { lost, doubt, degraded, down, cutOff = [] }, splits) {
+  const bandwidth = lost.reduce((sum, service) => sum + (service.gbps ?? 0), 0);
   const unsure = doubt.length || (!inventory.services.length && inventory.hasUnknowns);
   let outcome = unsure ? "no service is known to go down" : "no service goes down";
   if (lost.length) outcome = `${unsure ? "at least " : ""}${counted(lost.length, "service")} down`;
   if (!inventory.services.length) outcome = `${unsure ? "at least " : ""}${counted(down.length, "other thing")} down`;
-  const tone = lost.length || thing.splits ? "down" : unsure ? "unknown" : degraded.length ? "degraded" : "all";
+  const tone = lost.length || splits || cutOff.length ? "down" : unsure ? "unknown" : degraded.length ? "degraded" : "all";
   return verdictBox(
     tone,
-    "If it fails: ",
+    lead,
     el("b", {}, outcome),
-    gbps ? ` (${figure(gbps)} Gb/s).` : ".",
+    bandwidth ? ` (${gbps(bandwidth)}).` : ".",
     doubt.length && ` For ${counted(doubt.length, "service")} the data cannot tell.`,
-    thing.splits && ` It splits layer${thing.splits.length > 1 ? "s" : ""} ${thing.splits.join(", ")}.`,
+    splits && ` It splits layer${splits.length > 1 ? "s" : ""} ${splits.join(", ")}.`,
+    cutOff.length && ` ${counted(cutOff.length, "node")} cut off.`,
   );
 }
 
@@ -112,16 +112,22 @@ function serviceVerdict(inventory, service) {
   }[service.verdict];
 }
 
-function serviceDetails(inventory, service) {
+const doubtWords = (doubt) => `${doubt.message}; ${doubt.settle}`;
+
+function serviceDetails(explorer, service) {
+  const { inventory } = explorer;
+  const { confidence, independent, mend } = service.figures;
+  const doubts = service.doubts.slice(0, 5).map((id) => inventory.doubtsById.get(id));
   const route = (links, at) => [el("h3", {}, swatch(routeColour(at)), routeName(at)), chips(inventory.at(links))];
   const many = service.routes.length > 1;
-  const sureness = service.confidence < 1 ? ` (${figure(100 * service.confidence)}% confidence)` : "";
-  const naive = many && service.shared.length && !service.unknown.length && service.independent !== undefined;
+  const sureness = confidence < 1 ? ` (${figure(100 * confidence)}% confidence)` : "";
+  const naive = many && service.shared.length && !service.unknown.length && independent !== undefined;
   return [
     heading(service),
-    muted(joined(factsOf(inventory, service), " · "), service.gbps && ` · ${figure(service.gbps)} Gb/s`),
+    muted(joined(factsOf(inventory, service), " · "), service.gbps && ` · ${gbps(service.gbps)}`),
+    explorer.actions("service", service),
     verdictBox(service.verdict, el("b", {}, `${inventory.verdicts[service.verdict]}. `), serviceVerdict(inventory, service)),
-    service.doubts.slice(0, 5).map((id) => caution(inventory.doubts[id])),
+    doubts.map((doubt) => caution(doubtWords(doubt), explorer.actions("doubt", doubt))),
     service.doubts.length > 5 && muted(`And ${figure(service.doubts.length - 5)} more doubts.`),
     section("Declared diverse from", inventory.known(service.partners), titleOf),
     section(service.partners.length ? "They share" : many ? "All routes depend on" : "It depends on", inventory.at(service.shared), titleOf, "down"),
@@ -131,8 +137,8 @@ function serviceDetails(inventory, service) {
     el("h3", {}, "Minutes down a year"),
     el("p", {}, el("b", {}, downtime(service)), sureness,
       service.allowed !== undefined && `; its target allows ${figure(service.allowed)}`, ".",
-      naive && ` Independent routes would give ${figure(service.independent)}.`),
-    service.mend && [el("h3", {}, "Mend"), el("p", {}, `${service.mend[0].toUpperCase()}${service.mend.slice(1)}.`)],
-    findingsSection(inventory, service),
+      naive && ` Independent routes would give ${figure(independent)}.`),
+    mend && [el("h3", {}, "Mend"), el("p", {}, `${mend[0].toUpperCase()}${mend.slice(1)}.`)],
+    findingsSection(explorer, service),
   ];
 }

@@ -2,6 +2,7 @@
 
 const COLOURS = {
   down: "#d1293d", cause: "#17233a", unknown: "#8a4fd3", site: "#31466b", group: "#0e8a96", hazard: "#c2571a", disc: "#6b7f3a",
+  gain: "#e2711d", over: "#7c1034", cutOff: "#d9a514",
   power: "#b8860b", lightpath: "#4f86d6", routes: ["#1d5fc2", "#12a37f", "#e2711d", "#b5338a"],
 };
 
@@ -61,8 +62,8 @@ function matcher(query) {
   return (text) => words.every((word) => text.includes(word));
 }
 
-function downtime(service) {
-  if (service.minutes === undefined) return "unknown";
-  if (service.unknown.length) return service.least ? `unknown, at least ${figure(service.least)}` : "unknown";
-  return service.least === undefined ? figure(service.minutes) : `${figure(service.least)} to ${figure(service.most)}`;
+function downtime({ unknown, figures: { minutes, least, most, about } }) {
+  if (minutes === undefined) return "unknown";
+  if (unknown.length) return least ? `unknown, at least ${figure(least)}` : "unknown";
+  return least === undefined ? `${about ? "about " : ""}${figure(minutes)}` : `${figure(least)} to ${figure(most)}`;
 }

@@ -55,27 +55,56 @@ class Highlight {
     this.lines(grounds.flatMap((ground) => ground.stretches ?? []), color, 15, { opacity: 0.5 });
   }
 
-  failure(thing, impact) {
+  failure(things, { down, cutOff = [] }) {
     const { inventory } = this;
-    const lightpaths = impact.down.filter((one) => one.kind === "lightpath");
-    const fed = inventory.things.filter((one) => one.feeds?.includes(thing.number));
-    const feeding = [...fed, ...inventory.at(thing.feeds)];
+    const lightpaths = down.filter((one) => one.kind === "lightpath");
+    const feeding = things.map((thing) => [...inventory.things.filter((one) => one.feeds?.includes(thing.number)), ...inventory.at(thing.feeds)]);
     this.clear([
       [COLOURS.cause, "Fails"],
       [COLOURS.down, "Goes down with it"],
       lightpaths.length && [COLOURS.lightpath, "Lost lightpaths"],
-      feeding.length && [COLOURS.power, "Power feed", true],
-      inventory.ground([thing, ...lightpaths]).some((one) => one.unknown) && [COLOURS.unknown, "Route unknown", true],
+      cutOff.length && [COLOURS.cutOff, "Cut off"],
+      feeding.flat().length && [COLOURS.power, "Power feed", true],
+      inventory.ground([...things, ...lightpaths]).some((one) => one.unknown) && [COLOURS.unknown, "Route unknown", true],
     ].filter(Boolean));
-    this.grounds([thing], COLOURS.cause);
+    this.grounds(things, COLOURS.cause);
     this.route(lightpaths, COLOURS.lightpath, 2.2);
-    this.spokes(thing, feeding.map((one) => inventory.pointOf(one)), COLOURS.power);
-    this.links(impact.down.filter((one) => one.kind !== "lightpath"), COLOURS.down, 4.5);
-    this.points(impact.down, COLOURS.down, 5.5);
-    this.spokes(thing, inventory.map.ties[thing.number] ?? [], COLOURS.cause);
-    this.route([thing], COLOURS.cause, 6);
-    this.points([thing], COLOURS.cause, 8);
-    this.points(inventory.at(thing.ends), COLOURS.cause, 3.5);
+    things.forEach((thing, at) => this.spokes(thing, feeding[at].map((one) => inventory.pointOf(one)), COLOURS.power));
+    this.links(down.filter((one) => one.kind !== "lightpath"), COLOURS.down, 4.5);
+    this.points(cutOff, COLOURS.cutOff, 6);
+    this.points(down, COLOURS.down, 5.5);
+    for (const thing of things) this.spokes(thing, inventory.map.ties[thing.number] ?? [], COLOURS.cause);
+    this.route(things, COLOURS.cause, 6);
+    this.points(things, COLOURS.cause, 8);
+    this.points(things.flatMap((thing) => inventory.at(thing.ends)), COLOURS.cause, 3.5);
+  }
+
+  // Under a failure that is drawn: the links that gain traffic, the wider the more, and how full the overfilled get.
+  traffic({ over, gains }) {
+    const { inventory } = this;
+    const gain = ([number, way, load]) => load - inventory.things[number].load.now[way];
+    const most = Math.max(...[...over.rows, ...gains.rows].map(gain));
+    const above = this.group.getLayers();
+    const larger = gains.rows.filter((row) => gain(row) >= most / 5); // the slight ones would be a thicket
+    for (const [rows, colour, least] of [[larger, COLOURS.gain, 1.2], [over.rows, COLOURS.over, 3]]) {
+      for (const row of rows) this.links(inventory.at([row[0]]), colour, least + (3 * gain(row)) / most);
+    }
+    for (const layer of above) layer.bringToFront();
+    for (const [number, , load] of over.rows.slice(0, MOST_OUTLINES)) {
+      const line = inventory.map.shapes[number][0];
+      const middle = L.latLngBounds([Math.floor, Math.ceil].map((round) => line[round((line.length - 1) / 2)])).getCenter();
+      const icon = L.divIcon({ className: "fullness", iconSize: [0, 0], html: el("span", {}, percent(shareOf(inventory.things[number], load))) });
+      this.group.addLayer(L.marker(middle, { icon, pane: "labels", interactive: false, keyboard: false }));
+    }
+    byId("legend").append(...[larger.length && [COLOURS.gain, larger.length < gains.count ? "Gains most traffic" : "Gains traffic"], over.count && [COLOURS.over, "Overfilled"]].filter(Boolean).map(legendRow));
+  }
+
+  doubted(things, moveMap) {
+    const links = things.flatMap((one) => (one.kind === "service" ? this.inventory.at(one.routes.flat()) : [one]));
+    this.clear([[COLOURS.unknown, "In doubt"]]);
+    this.route(links, COLOURS.unknown, 5);
+    this.points(links, COLOURS.unknown, 7);
+    if (moveMap) this.bringIntoView();
   }
 
   service(service) {
@@ -104,7 +133,7 @@ class Highlight {
 
   // Move the map only if what is drawn is out of view or too small to make out.
   bringIntoView(item) {
-    const { stretches, area, fade } = this.inventory.groundOf(item);
+    const { stretches, area, fade } = item ? this.inventory.groundOf(item) : {};
     const ground = fade ?? area ?? stretches;
     const bounds = ground ? L.latLngBounds(ground.flat()).pad(0.3) : this.group.getBounds();
     if (!bounds.isValid()) return;

@@ -1,4 +1,4 @@
-// The audit's map: the switchable layers, the legend and the names of sites.
+// The network's map: the switchable layers, the legend and the names of sites.
 
 const CROWDED = 400; // marks in view beyond which they are drawn small
 const MOST_LABELS = 60;
@@ -17,7 +17,7 @@ class NetworkMap extends BaseMap {
     this.sites = inventory.ofKind("node").filter((node) => inventory.map.points[node.number]);
     this.tooltip = L.tooltip({ direction: "top", offset: [0, -4] });
     this.colourings = colourings(inventory);
-    this.colouring = this.colourings[0];
+    this.colouring = this.colourings.find((way) => way.name === setting("colour")) ?? this.colourings[0];
     this.ground = new GroupGround(this);
     this.groupMarks = this.clickable([]).addTo(this.map);
     this.scale = this.markScale();
@@ -29,6 +29,11 @@ class NetworkMap extends BaseMap {
       this.relabel();
     });
     this.map.on("click", ({ latlng }) => onPick(this.named.size ? [] : this.ground.over(this.groupsShown, latlng)));
+  }
+
+  close() {
+    cancelAnimationFrame(this.labelling);
+    this.map.off().remove();
   }
 
   // From the bottom up. A layer is built when it is first shown.
@@ -43,15 +48,17 @@ class NetworkMap extends BaseMap {
       things: lightpaths.filter((lightpath) => lightpath.layer === layer),
       shown: !fibers.length,
     }));
+    const loaded = routed.filter((layer) => layer.things.some((one) => one.load));
     const ofGroups = (name, colour) => {
       const things = groups.filter((group) => groupColour(inventory, group) === colour);
       return { name, things, shown: true, key: "◆", colour, ofGroups: true };
     };
     const unrouted = fibers.length ? lightpaths.filter((lightpath) => !lightpath.rides.length) : [];
     return [
-      ...routed,
+      ...routed.filter((layer) => !loaded.includes(layer)),
       { name: "Unknown routes", things: unrouted, shown: true, key: "┅", colour: COLOURS.unknown },
       { name: "Fibers", things: fibers, shown: true },
+      ...loaded.map((layer) => ({ ...layer, shown: layer.shown || Boolean(this.colouring.ofLoad), ofLoad: !layer.shown })),
       ofGroups("Regions", COLOURS.disc),
       ofGroups("Hazard areas", COLOURS.hazard),
       ofGroups("Ducts and SRLGs", COLOURS.group),
@@ -62,9 +69,20 @@ class NetworkMap extends BaseMap {
 
   addLayers() {
     this.layers = this.layerList();
+    const chosen = setting("layers")?.split("\n");
+    for (const layer of chosen ? this.layers : []) layer.shown = chosen.includes(layer.name);
+    this.showSwitches();
+  }
+
+  keepLayers() {
+    keepSetting("layers", this.layers.filter((layer) => layer.shown).map((layer) => layer.name).join("\n") || "none");
+  }
+
+  showSwitches() {
     const switches = this.layers.map((layer) => {
       const onchange = (event) => {
         layer.shown = event.target.checked;
+        this.keepLayers();
         this.stack();
         this.relabel();
       };
@@ -112,6 +130,10 @@ class NetworkMap extends BaseMap {
   }
 
   tip(thing) {
+    if (thing.load && this.colouring.ofLoad) {
+      const words = (loads) => (thing.load.capacity === null ? gbps(Math.max(...loads)) : percent(fullness(thing, loads)));
+      return `${thing.title}: ${words(thing.load.now)} when intact, ${this.inventory.traffic.complete ? "" : "at least "}${words(thing.load.worst)} at worst`;
+    }
     const lost = counted(this.inventory.count(thing, "lost"), "service");
     return this.inventory.services.length ? `${thing.title}: takes down ${this.inventory.hasUnknowns ? "at least " : ""}${lost}` : thing.title;
   }
@@ -124,13 +146,14 @@ class NetworkMap extends BaseMap {
 
   styleOf(thing) {
     const scale = this.scale;
-    if (thing.kind === "fiber") {
-      const value = this.colouring.value(thing);
-      const { colour, weight } = this.colouring.classes.find((one) => value <= one.top);
-      return { color: colour, weight: weight * scale, ...PLAIN_ENDS };
+    const line = (color, weight, dashed, opacity = 1) => ({ color, weight: weight * scale, opacity, dashArray: dashed ? DASHES : null });
+    if (this.colouring?.covers(thing)) {
+      const { colour, weight, dashed } = this.colouring.classOf(thing);
+      return { ...line(colour, weight, dashed), ...(dashed ? {} : PLAIN_ENDS) };
     }
-    if (thing.unknown) return { color: COLOURS.unknown, weight: 2.4 * scale, dashArray: DASHES };
-    if (thing.kind === "lightpath") return { color: COLOURS.lightpath, weight: 1.4 * scale, opacity: 0.65 };
+    if (thing.kind === "fiber") return { ...line(RAMP[0], 1.2, false, 0.7), ...PLAIN_ENDS };
+    if (thing.unknown) return line(COLOURS.unknown, 2.4, true);
+    if (thing.kind === "lightpath") return line(COLOURS.lightpath, 1.4, false, 0.65);
     if (thing.kind === "line") return { color: COLOURS.power, weight: 1.2 * scale };
     const colour = { node: COLOURS.site, group: groupColour(this.inventory, thing), supply: COLOURS.power }[thing.kind];
     const look = this.guessed.has(thing.number) ? { color: colour, fillColor: "#fff" } : { fillColor: colour, stroke: scale === 1 };
@@ -157,23 +180,31 @@ class NetworkMap extends BaseMap {
     for (const mark of this.marks) mark.setStyle(this.styleOf(mark.options.thing));
   }
 
-  // Without an argument: the scale of the fibers' colours.
+  // A layer of routers comes and goes with the colours of its load.
+  colourBy(way) {
+    if (way.ofLoad !== this.colouring.ofLoad) for (const layer of this.layers) if (layer.ofLoad) layer.shown = Boolean(way.ofLoad);
+    this.colouring = way;
+    keepSetting("colour", way.name);
+    if (setting("layers")) this.keepLayers();
+    this.restyle();
+    this.showSwitches();
+    this.showLegend();
+  }
+
+  // Without an argument: the scale of the links' colours.
   showLegend(keys) {
+    byId("map").classList.toggle("of-load", Boolean(this.colouring?.ofLoad));
     if (keys) return fill(byId("legend"), keys.map(legendRow));
-    const { hasUnknowns, map } = this.inventory;
-    const hasFibers = this.layers.some((layer) => layer.things[0].kind === "fiber");
+    const { map } = this.inventory;
     const onchange = (event) => {
-      this.colouring = this.colourings[event.target.selectedIndex];
-      this.restyle();
-      this.showLegend();
+      this.colourBy(this.colourings[event.target.selectedIndex]);
       byId("legend").firstChild.focus();
     };
     const options = this.colourings.map((way) => el("option", { selected: way === this.colouring }, way.name));
-    const label = (one) => (one.top ? one.label + (hasUnknowns ? " known" : "") : hasUnknowns ? "none known" : "none");
     fill(
       byId("legend"),
-      hasFibers && el("select", { ariaLabel: "Colour fibers by", onchange }, options),
-      hasFibers && this.colouring.classes.map((one) => legendRow([one.colour, label(one)])).reverse(),
+      this.colouring && el("select", { ariaLabel: "Colour links by", onchange }, options),
+      this.colouring?.classes.map((one) => legendRow([one.colour, one.label, one.dashed])).reverse(),
       Object.values(map.grounds).some((ground) => ground.stretches) && legendRow([`${COLOURS.group}70`, "Shared stretch"]),
       !map.coast && el("small", {}, "A graph layout, not a map."),
       map.guessed.length && el("small", {}, "Hollow marks have no coordinates."),

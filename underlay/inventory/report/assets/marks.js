@@ -1,4 +1,4 @@
-// How things look on the map, and the scales by which fibers are coloured.
+// How things look on the map, and the scales by which links are coloured.
 
 const RAMP = ["#a3aec0", "#eab839", "#ec8226", "#d1293d", "#7c1034"];
 
@@ -26,9 +26,36 @@ function marker(kind, point, style) {
   return options.corners ? new PolygonMarker(point, options) : L.circleMarker(point, options);
 }
 
-// The ways to colour fibers that say something about this network, the most telling first.
-function colourings(inventory) {
+// The ways to colour links that say something about this network, the most telling first.
+// Each colours the links that it `covers`, by the class that `classOf` gives.
+const colourings = (inventory) => [...loadColourings(inventory), ...fiberColourings(inventory)];
+
+const LOAD_CLASSES = [
+  { top: 0.5, label: "up to 50%", colour: "#3d9f86", weight: 1.8 },
+  { top: 0.8, label: "50 to 80%", colour: RAMP[1], weight: 2.4 },
+  { top: 1 + 1e-7, label: "80 to 100%", colour: RAMP[2], weight: 3 },
+  { top: Infinity, label: "over capacity", colour: RAMP[3], weight: 4 },
+];
+const UNKNOWN_LOAD = { label: "unknown", colour: COLOURS.unknown, weight: 2, dashed: true };
+
+function loadColourings({ traffic, loaded }) {
+  if (!traffic) return [];
+  const way = (name, key, complete) => {
+    const classOf = (one) => {
+      const share = fullness(one, one.load[key]);
+      // Where not every failure was tried, a worst load is only a floor.
+      return share === null || !(complete || isOver(share)) ? UNKNOWN_LOAD : LOAD_CLASSES.find(({ top }) => share <= top);
+    };
+    const unknown = loaded.some((one) => classOf(one) === UNKNOWN_LOAD) ? [UNKNOWN_LOAD] : [];
+    return { name, classOf, covers: (thing) => thing.load, classes: [...unknown, ...LOAD_CLASSES], ofLoad: true };
+  };
+  const ways = [way("Worst load", "worst", traffic.complete), way("Load when intact", "now", true)];
+  return traffic.complete ? ways : ways.reverse();
+}
+
+function fiberColourings(inventory) {
   const fibers = inventory.ofKind("fiber");
+  if (!fibers.length) return [];
   const lightpaths = (fiber) => inventory.count(fiber, "down") - 1;
   const ways = [
     { name: "Services lost if cut", value: (fiber) => inventory.count(fiber, "lost") },
@@ -37,7 +64,12 @@ function colourings(inventory) {
     { name: "Layers split if cut", value: (fiber) => fiber.splits?.length ?? 0 },
   ].map((way) => ({ ...way, most: fibers.reduce((most, fiber) => Math.max(most, way.value(fiber)), 0) }));
   const telling = ways.filter((way) => way.most);
-  return (telling.length ? telling : ways.slice(-1)).map((way) => ({ ...way, classes: classesUpTo(way.most) }));
+  const known = inventory.hasUnknowns ? " known" : "";
+  return (telling.length ? telling : [ways.at(inventory.knowsSplits ? -1 : 0)]).map(({ name, value, most }) => {
+    const classes = classesUpTo(most).map((one) => ({ ...one, label: (one.top ? one.label : "none") + known }));
+    const classOf = (fiber) => classes.find(({ top }) => value(fiber) <= top);
+    return { name, classes, classOf, covers: (thing) => thing.kind === "fiber" };
+  });
 }
 
 // Zero, then up to four classes that widen geometrically; each has its highest value.
