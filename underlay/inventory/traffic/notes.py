@@ -26,7 +26,7 @@ def network_notes(traffic: Traffic) -> list[str]:
         notes.append(f"Services with no bandwidth ({count:,}) add no load.")
     if count := sum(not row.routes and bool(row.bandwidth_gbps) for row in network.services):
         notes.append(f"Services with no route ({count:,}) add no load.")
-    return [*notes, *traffic.notes]
+    return [*notes, *network.routing_limits, *traffic.notes]
 
 
 def answer_notes(traffic: Traffic, loads: Loads) -> list[str]:

@@ -163,7 +163,7 @@ def test_the_command_from_dump_to_traffic_and_through_an_export(cli, tmp_path):
     # Three next hops, two of them across the LAN.
     assert answer["links"]["L14"]["reverse_load_gbps"] == pytest.approx(4)
     assert answer["links"]["igp/r1-LAN r3.02"]["load_gbps"] == pytest.approx(8)
-    assert "L15" not in answer["links"]
+    assert "L15" not in answer["links"] and "routers lack: L15" in str(answer)
     cli.run("export", tmp_path / "export.zip")
     for options in ([], ["--replace"]):
         loaded = cli.json("load", tmp_path / "export.zip", *options)

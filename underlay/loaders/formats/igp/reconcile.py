@@ -83,6 +83,8 @@ class Reconciler:
     def after(self, rows: Stored) -> Stored:
         if self._state is None:
             return rows
+        if self._dataset.topology:  # the merge does not know that a dump prunes its own rows
+            self._dataset.notes[:] = [note for note in self._dataset.notes if not note.startswith("pruned nothing")]
         overlay = Overlay(self._state, rows, self._dataset)
         rows = overlay.applied()
         if self._dataset.topology or not self._dataset.tables.keys().isdisjoint(_TABLES):
