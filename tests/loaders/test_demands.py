@@ -222,6 +222,7 @@ def test_a_metric_must_be_positive_where_there_is_traffic(ring, metric):
     assert ring.load("fibers.csv", f"id,metric\nF1,{metric}\n").network.fibers[0].metric is None
     assert "kept as text" in ring.said
     ring.load("demands.csv", "a,z,gbps\nA,B,1\n")
+    ring.load("fibers.csv", f"id,metric\nF1,{metric}\n")
     with pytest.raises(InputError, match="is not above 0"):
         ring.load("fibers.csv", f"id,metric\nF2,{metric}\n")
 

@@ -30,7 +30,8 @@ def prepare_demands(new: Rows, tables: Mapping[str, Rows], log: Dataset) -> tupl
     by_ends = {pair for pair, id_ in zip(_pairs(new), new["id"], strict=True) if id_ == BY_ENDS}
     new = _with_ids(new, stored, log)
     ids, stated = set(new["id"]), set(_pairs(new))
-    replaced, beside = set(), []
+    replaced: set[tuple[str, ...]] = set()
+    beside = []
     for pair, id_, assumed in zip(_pairs(stored), stored["id"], stored["assumed"], strict=True):
         if id_ in ids or pair not in stated:
             continue

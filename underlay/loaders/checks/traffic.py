@@ -14,15 +14,17 @@ _WANTED = {"transit": "true or false", "assumed": "true or false", "capacity_gbp
 
 
 def read_lenient_cells(new: Mapping[str, Rows], stored: Mapping[str, Rows], incoming: Dataset, log: Dataset) -> None:
-    """Other text stays, with a warning. Only where there is traffic to route is a metric of 0 or less refused."""
+    """Other text stays, with a warning. Only where there is traffic to route is a new metric of 0 or less refused."""
     has_traffic = bool(new["demands"].size or stored["demands"].size)
     for name, rows in new.items():
         for column in [each.name for each in rows.table.columns if each.lenient and each.name in rows.columns]:
             unread = []
-            for at in _read(rows, stored[name], column):
+            before = dict(zip(stored[name]["id"], stored[name].columns.get(column, ()), strict=False))
+            for at in _read(rows, before, column):
                 cell = rows[column][at]
                 exported = not incoming.options.source and incoming.origins.get(rows[FILE][at]) != rows[SOURCE][at]
-                if has_traffic and not exported and column.startswith("metric") and _is_number(cell):
+                is_new = not exported and cell != before.get(rows["id"][at])
+                if has_traffic and is_new and column.startswith("metric") and _is_number(cell):
                     log.problems.append(rows.problem(at, column, cell, "is not above 0", "write 1 or more"))
                 unread.append(f"{cell[:40]!r} of {rows['id'][at]}")
             if unread:
@@ -33,10 +35,9 @@ def read_lenient_cells(new: Mapping[str, Rows], stored: Mapping[str, Rows], inco
                 )
 
 
-def _read(rows: Rows, stored: Rows, column: str) -> list[int]:
+def _read(rows: Rows, before: Mapping[str, Any], column: str) -> list[int]:
     """Returns the rows whose cell is not understood."""
     cells, unread = rows[column], []
-    before = dict(zip(stored["id"], stored.columns.get(column, ()), strict=False))
     for at, cell in enumerate(cells):
         if cell is None or cell == KEEP:
             continue

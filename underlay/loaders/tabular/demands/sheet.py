@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import pandas as pd
@@ -70,11 +70,11 @@ class TrafficSheet:
         distinct = {cell for *_, cell in cells}
         mark = self.options.decimal or decimal_mark([("gbps", distinct)], self.usual_mark)
         unit = self.unit(stated, distinct, log)
-        read = cache(lambda cell, _: number(cell, "gbps", mark, unit))
+        read = lru_cache(maxsize=None, typed=True)(partial(number, column="gbps", mark=mark, scale=unit))
         rates: list[float | None] = []
         for row, heading, cell in cells:
             try:
-                if (rate := read(cell, type(cell))) and rate < 0:
+                if (rate := read(cell)) and rate < 0:
                     raise NumberError("is negative", "write 0 or more, or leave it blank")
             except NumberError as error:
                 rate = None
