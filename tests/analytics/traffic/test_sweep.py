@@ -33,8 +33,9 @@ def assert_close(found, wanted):
     np.testing.assert_allclose(found, wanted, rtol=1e-9, atol=0)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", [*range(24), 123, 191])
 def test_a_sweep_is_each_demand_routed_alone_under_each_risk(seed):
+    """In the last two, a further failure sheds power and so spares a link that was down."""
     network, failed = case(seed)
     traffic = compiled(network)
     model = traffic.model
