@@ -81,7 +81,7 @@ class Loading:
         ways = np.where(over, (load * overfilled).argmax(axis=1), gain.argmax(axis=1))
         told = load[np.arange(len(links)), ways]
 
-        def listed(chosen: np.ndarray, size: np.ndarray) -> dict[str, Any]:
+        def listed(chosen: Any, size: np.ndarray) -> dict[str, Any]:
             first = np.flatnonzero(chosen)[np.argsort(-size[chosen], kind="stable")[:most]]
             rows = zip(links[first].tolist(), ways[first].tolist(), map(_rounded, told[first].tolist()), strict=True)
             return {"rows": list(rows), "count": int(chosen.sum())}

@@ -27,7 +27,7 @@ function findingsSection(explorer, item, most = 8) {
   ];
 }
 
-function firstFindings(explorer, none = "No open findings") {
+function firstFindings(explorer) {
   // A duct and the fiber in it often take the very same services; that is told once.
   const [first, most] = [new Map(), explorer.inventory.traffic ? 4 : 6];
   for (const finding of explorer.inventory.findings) {
@@ -35,7 +35,7 @@ function firstFindings(explorer, none = "No open findings") {
     if (!finding.accepted && !first.has(key) && first.set(key, finding).size === most) break;
   }
   return [
-    el("h2", {}, first.size ? "Look at these first" : none),
+    el("h2", {}, first.size ? "Look at these first" : explorer.knowsFindings ? "No open findings" : "Findings are not known"),
     muted("Click a fiber, duct, site or feed to see what goes down, or a service to see its routes."),
     [...first.values()].map((finding) => brief(explorer, finding)),
   ];

@@ -8,6 +8,10 @@ class Explorer {
     this.closing = new AbortController();
   }
 
+  get knowsFindings() {
+    return true;
+  }
+
   start(moveMap = true) {
     const options = { signal: this.closing.signal };
     addEventListener("hashchange", () => location.hash === this.shown || this.show(true), options);

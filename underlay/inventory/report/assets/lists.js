@@ -38,7 +38,7 @@ function listFindings(explorer) {
   const { inventory } = explorer;
   const status = (finding) => (finding.accepted ? "accepted" : finding.status);
   listing("findings", inventory.findings, {
-    always: true,
+    always: explorer.knowsFindings,
     filters: [
       ["All findings", () => true],
       ...["critical", "high", "medium", "low"].map((level) => [`Only ${level}`, (finding) => finding.severity === level]),

@@ -11,6 +11,8 @@ const isOver = (share) => share > 1 + 1e-7;
 const needed = (one) => roundedUp(Math.max(...one.load.worst));
 const roundedUp = (value) => figure(value >= 100 ? Math.ceil(value - 1e-6) : value >= 1 ? Math.ceil(10 * value - 1e-6) / 10 : value);
 
+const mayHideRisks = ({ traffic, doubts }) => traffic.unknownRoutes || doubts.some((doubt) => !doubt.accepted);
+
 function loadBadge(one, loads) {
   const share = fullness(one, loads);
   if (share === null) return badge("unknown", gbps(Math.max(...loads)));
@@ -54,7 +56,8 @@ function loadDetails(inventory, one) {
     el("p", { id: "capacity" },
       capacity === null ? [badge("unknown", "No capacity on record"), " "] : `Its capacity is ${gbps(capacity)} each way. `,
       risk === null ? `No single failure ${complete ? "" : "that was tried "}raises its load` : ["It is fullest when ", link(inventory.things[risk]), " fails"],
-      `, and it needs ${complete ? "" : "at least "}${needed(one)} Gb/s.`),
+      `, and it needs ${complete ? "" : "at least "}${needed(one)} Gb/s.`,
+      mayHideRisks(inventory) && " A risk that is not on record may load it more."),
   ];
 }
 
@@ -89,7 +92,7 @@ function trafficOverview(inventory) {
   const { complete, offered, lost, notes, leftOut } = inventory.traffic;
   const over = inventory.loaded.filter((one) => isOver(fullness(one, one.load.worst)));
   const unrated = inventory.loaded.filter((one) => one.load.capacity === null);
-  const sure = complete && !unrated.length && !inventory.traffic.unknownRoutes;
+  const sure = complete && !unrated.length && !mayHideRisks(inventory);
   return [
     el("h3", {}, `Traffic: ${gbps(offered)} offered`),
     verdictBox(over.length || lost ? "down" : sure ? "all" : "unknown",

@@ -24,7 +24,7 @@ function circuitView(explorer, parameters, moveMap) {
       circuits.map(entry),
       count > circuits.length && muted(`And ${figure(count - circuits.length)} more.`),
       exact && !isOne && links.length > 1 && el("p", { className: "actions" }, anchor(failAddress([...explorer.session.failed, ...links]), "Fail them all")),
-      panel,
+      panel && el("div", { className: "below" }, panel),
     ];
   };
   const submit = () => {

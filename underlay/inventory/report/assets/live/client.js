@@ -46,7 +46,7 @@ class Client {
     const headers = { Authorization: `Bearer ${this.token}`, ...(body && { "Content-Type": "application/json" }) };
     const request = { method: body ? "POST" : "GET", body: JSON.stringify(body), headers, signal, cache: "no-store" };
     const reply = await fetch(`api/${path}`, request).catch((error) => {
-      throw signal?.aborted ? error : new Refusal(0, "The service does not answer.");
+      throw error.name === "AbortError" ? error : new Refusal(0, "The service does not answer.");
     });
     if (reply.ok) return reply.json();
     const { error } = await reply.json().catch(() => ({}));

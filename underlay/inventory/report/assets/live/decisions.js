@@ -14,15 +14,16 @@ function findingView(explorer, parameters, moveMap) {
   const about = inventory.known([...new Set(doubts.length ? doubts.flatMap((doubt) => doubt.about) : finding.about)]);
   const focus = doubts.length ? about[0] : inventory.focusOf(finding);
   if (doubts.length) explorer.highlight.doubted(about, moveMap);
-  else if (focus) explorer.drawItem(focus, moveMap);
+  const panel = !doubts.length && focus && explorer.drawItem(focus, moveMap);
   return [
     heading({ title: doubts.length ? counted(doubts.length, "doubt") : "Finding" }),
     muted(id),
     doubts.length ? doubtDetails(inventory, doubts) : verdictBox(finding.severity, badge(finding.severity, finding.severity), " ", finding.message),
-    !doubts.length && !session.isAudited && caution("This comes from an audit of an earlier revision, and may no longer hold."),
+    !doubts.length && !session.isAudited && caution("No whole audit of this revision confirms this, so it may no longer hold."),
     section("Cause", inventory.known(finding?.caused_by ?? []), titleOf),
     section("About", about, titleOf),
     decision(explorer, finding, doubts),
+    panel && el("div", { className: "below" }, panel),
   ];
 }
 
@@ -33,7 +34,7 @@ function doubtDetails(inventory, doubts) {
     doubts.slice(0, MOST_DOUBTS).map((doubt) => el("p", { className: "brief" }, doubt.message)),
     doubts.length > MOST_DOUBTS && muted(`And ${figure(doubts.length - MOST_DOUBTS)} more like them.`),
     caution(el("b", {}, "To settle it at the source: "), `${doubts[0].settle}. Then load the file again.`),
-    section("Services left unknown", unsure, undefined, "unknown"),
+    section("Services left unknown", unsure.sort(byName), undefined, "unknown"),
   ];
 }
 

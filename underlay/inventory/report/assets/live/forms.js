@@ -31,7 +31,7 @@ function picker(label, name, value, offers) {
   const [input, box] = [field(name, { type: "search", value }), el("div", { className: "chips" })];
   const key = `${location.hash} ${name}`;
   input.oninput = () => fill(box, input.value.trim() && offers(input.value.trim()));
-  input.onfocus = () => input.select();
+  input.onfocus = () => input.value === value && input.select();
   box.onclick = () => DRAFTS.delete(key);
   if (input.value !== value) input.oninput();
   return form(() => box.querySelector("a")?.click(), el("label", {}, label, input), box);

@@ -36,13 +36,13 @@ function maintenanceView(explorer, parameters, moveMap) {
 }
 
 function harmOf(interval, whole) {
-  const count = (tone, items, words) => items?.length && badge(tone, `${figure(items.length)} ${words}`);
+  const count = (tone, items, noun, words) => items.length && badge(tone, `${counted(items.length, noun)} ${words}`);
   const badges = [
-    count("down", interval.services_down, "down"),
-    count("unknown", interval.services_in_doubt, "may be down"),
-    count("down", interval.nodes_cut_off, "cut off"),
-    count("degraded", interval.services_unprotected, "unprotected"),
-    count("high", interval.overloads, "overfilled"),
+    count("down", interval.services_down, "service", "down"),
+    count("unknown", interval.services_in_doubt, "service", "may be down"),
+    count("down", interval.nodes_cut_off, "node", "cut off"),
+    count("degraded", interval.services_unprotected, "service", "unprotected"),
+    count("high", interval.overloads, "link", "overfilled"),
     interval.lost_gbps && badge("down", `${gbps(interval.lost_gbps)} lost`),
   ].filter(Boolean);
   return joined(badges.length ? badges : [whole ? badge("all", "no service down") : badge("unknown", "none known down")], " ");
@@ -84,6 +84,7 @@ function intervalDetails(explorer, interval, whole, moveMap) {
     inventory.traffic ? things.length && explorer.trafficAfter(things)
       : section("Overfilled", named(inventory, "lightpath", interval.overloads.map((one) => one.lightpath)), undefined, "over"),
     further === null && caution("Further failures were not tried, as time ran out."),
-    further?.length && [el("h3", {}, `One more failure would do more harm than usual (${figure(further.length)})`), further.slice(0, MOST_FURTHER).map(risk)],
+    further?.length && [el("h3", {}, `One more failure would do more harm than usual (${figure(further.length)})`), further.slice(0, MOST_FURTHER).map(risk),
+      further.length > MOST_FURTHER && muted("These are the worst; `underlay maintenance --all` lists all.")],
   ];
 }

@@ -1,6 +1,7 @@
 // One network of a service: loading it, following its changes, and saying how current the page is.
 
 const POLL_SECONDS = 5;
+const SILENT_SECONDS = 20; // a service that hangs must not leave the page looking live
 
 class Session {
   constructor(client, network, mayChange) {
@@ -33,7 +34,7 @@ class Session {
 
   async catchUp(signal) {
     const get = (part) => this.ask(`page/${part}`, undefined, signal);
-    const state = await get("state");
+    const state = await this.ask("page/state", undefined, signal ?? AbortSignal.timeout(1000 * SILENT_SECONDS));
     const changed = state.key !== this.inventory?.key;
     if (changed && this.explorer) this.warn("degraded", `The network has changed, and revision ${state.revision} is being loaded. What you see is from before.`);
     if (changed || state.runs !== this.state.runs) {
@@ -93,7 +94,7 @@ class Session {
   }
 
   warnOf(error) {
-    if (error.status === 429 && Date.now() - this.checked < 6000 * POLL_SECONDS) return; // busy for a moment
+    if (error.status === 429 && Date.now() - this.checked < 1000 * SILENT_SECONDS) return; // busy for a moment
     const advice = error.status === 401 ? button("Enter a token", () => location.reload()) : "The page keeps trying.";
     const cause = error.status === 401 ? "The service no longer takes this token." : error.message;
     this.warn("failure", el("b", {}, "Not live. "), `${cause} What you see was current at ${moment(this.checked)}. `, advice);

@@ -8,6 +8,10 @@ class LiveExplorer extends Explorer {
     this.session = session;
   }
 
+  get knowsFindings() {
+    return this.session.isAudited;
+  }
+
   close() {
     this.leaving?.abort();
     super.close();
@@ -29,8 +33,12 @@ class LiveExplorer extends Explorer {
   }
 
   onClick(event) {
+    const tab = event.target.closest("#tabs a");
     super.onClick(event);
-    if (event.target.closest("#tabs a")) byId("details").querySelector("input")?.focus({ preventScroll: true });
+    if (!tab || !event.defaultPrevented) return;
+    // A tab begins with the whole map, and with the cursor where one would type.
+    if (!tab.hash.includes("?")) this.networkMap.frame(this.networkMap.whole);
+    if (matchMedia("(pointer: fine)").matches) byId("details").querySelector("input")?.focus({ preventScroll: true });
   }
 
   onPick(things) {
@@ -73,11 +81,11 @@ class LiveExplorer extends Explorer {
   }
 
   overview() {
-    const { inventory, session } = this;
+    const { inventory } = this;
     const { verdicts, tiles, cautions } = inventory.summary;
     const key = ([verdict, count]) => el("span", {}, el("i", { className: `dot ${verdict}` }), el("b", {}, figure(count)), ` ${inventory.verdicts[verdict].toLowerCase()}`);
     return [
-      firstFindings(this, session.isAudited ? undefined : "Findings are not known"),
+      firstFindings(this),
       trafficOverview(inventory),
       inventory.services.length && [el("h3", {}, "Services"), el("p", { className: "keys" }, Object.entries(verdicts).map(key))],
       tiles.map((tile) => [el("h3", {}, tile.title), link(tile, `${tile.figure} ${tile.note}`)]),
