@@ -1,22 +1,26 @@
-"""The report at 5,000 fibers beside a small network: writing it, its size, and its pace in headless Chromium."""
+"""The report at 5,000 fibers and 10,000 findings beside a small one: its making, size and pace in Chromium."""
 
 import statistics
 import tempfile
+from dataclasses import replace
+from itertools import cycle, islice
 from pathlib import Path
 from typing import Any
 
 from benchmarks.harness import capped, figure, table, timed
 from tests.reports import audited, chromium, open_report
 from underlay.analytics.generation.inventory import generated_inventory
+from underlay.analytics.generation.traffic import with_traffic
 from underlay.inventory.report.page import render
 
 SMALL_NODES, LARGE_NODES = 67, 3334
 """Generated inventories of 100 and 5,001 fibers."""
+DEMANDS_A_NODE, FINDINGS_A_NODE = 2, 3
 TRIES = 15
 SMOOTH_MS = 100
 
 # Each action is timed in the page, until the frame that shows it has been drawn.
-_ACTIONS = """async (tries) => {
+ACTIONS = """async (tries) => {
     const { inventory, map } = await report;
     const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
     const spread = (items, at) => items[Math.floor((at * items.length) / tries)];
@@ -38,6 +42,11 @@ _ACTIONS = """async (tries) => {
             box.value = `duct d${at}`;
             box.dispatchEvent(new Event("input"));
         },
+        "filter the findings": (at) => {
+            const choice = document.querySelector("#findings select");
+            [document.querySelector("#findings input").value, choice.selectedIndex] = ["", at % 2];
+            choice.dispatchEvent(new Event("change"));
+        },
     };
     const times = {};
     for (const [name, act] of Object.entries(actions)) {
@@ -54,25 +63,31 @@ _ACTIONS = """async (tries) => {
 }"""
 
 
-def write(nodes: int, path: Path) -> tuple[int, float]:
-    network = generated_inventory(nodes)
-    page, seconds = timed(render, audited(network, time_limit=5))
+def write(nodes: int, path: Path) -> tuple[int, int, float]:
+    network = with_traffic(generated_inventory(nodes), DEMANDS_A_NODE * nodes, seed=0)
+    subject = audited(network, time_limit=10)
+    found = subject.found.findings
+    copies = islice(cycle(found), max(0, FINDINGS_A_NODE * nodes - len(found)))
+    findings = (*found, *(replace(one, id=f"{one.id}/{at}") for at, one in enumerate(copies)))
+    subject = replace(subject, answer=replace(subject.answer, result=replace(subject.found, findings=findings)))
+    page, seconds = timed(render, subject)
     path.write_bytes(page)
-    return len(network.fibers), seconds
+    return len(network.fibers), len(findings), seconds
 
 
 def measure(browser: Any, nodes: int, path: Path) -> dict[str, float]:
-    written = capped(write, nodes, path, seconds=80)
+    written = capped(write, nodes, path, seconds=200)
     if written.stopped:
         raise SystemExit(f"no report for {nodes:,} nodes: {written.stopped}")
     page = browser.new_page(viewport={"width": 1360, "height": 900})
     _, opening = timed(open_report, page, path)
-    actions = page.evaluate(_ACTIONS, TRIES)
+    actions = page.evaluate(ACTIONS, TRIES)
     page.close()
     return {
         "fibers": written.value[0],
+        "findings": written.value[1],
         "file, MB": path.stat().st_size / 1e6,
-        "write, s": written.value[1],
+        "write, s": written.value[2],
         "open, s": opening,
         **{f"{name}, median ms": statistics.median(times) for name, times in actions.items()},
         "slowest action, ms": max(map(max, actions.values())),
@@ -82,7 +97,8 @@ def measure(browser: Any, nodes: int, path: Path) -> dict[str, float]:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         small, large = (measure(browser, nodes, Path(folder, f"{nodes}.html")) for nodes in (SMALL_NODES, LARGE_NODES))
-    print("Generated inventories; Chromium draws without a GPU. The audit before each report gets 5 s.\n")
+    print("Generated inventories with demands; Chromium draws without a GPU.")
+    print("The audit before each report gets 10 s, and its findings are repeated if they are too few.\n")
     table(["", "small", "large", "ratio"], [(key, small[key], large[key], large[key] / small[key]) for key in small])
     for key, value in large.items():
         if key.endswith("median ms"):
