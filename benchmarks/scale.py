@@ -26,6 +26,15 @@ from underlay.inventory.store.networks import Store
 
 UNDERLAY = Path(sys.executable).with_name("underlay")
 MEMORY_CAP_MB = 6144
+FRESH = "the same, fresh and not written"
+TARGET_SECONDS = {
+    "load": 60,
+    "audit": 90,
+    "audit again": 20,
+    "load with 1% changed": 15,
+    "audit with 1% changed": 20,
+    "impact, slowest of 11": 2,
+}
 ELEMENTS = {
     "fiber": "MATCH (n:Fiber {network: $network}) WHERE n.id IS NOT NULL RETURN n.id AS id",
     "node": "MATCH (n:Node {network: $network}) WHERE n.id IS NOT NULL RETURN n.id AS id",
@@ -93,11 +102,13 @@ def bare_unwind(store: Store, network: str) -> tuple[int, float]:
 
 def measure(store: Store, folder: Path, nodes: int) -> dict[str, Ran]:
     network = ["--network", nodes, "--json"]
-    underlay("generate", folder, "--nodes", nodes)
-    runs = {"load": underlay("load", folder, *network)}
+    underlay("generate", folder, "--nodes", nodes, "--seed", 1)
+    audit = partial(underlay, "audit", "--fail-on", "never", *network)
+    runs = {"load": underlay("load", folder, *network), "audit": audit(), "audit again": audit()}
     change_one_percent(folder)
     runs["load with 1% changed"] = underlay("load", folder, *network)
-    runs["audit"] = underlay("audit", "--fail-on", "never", *network)
+    runs["audit with 1% changed"] = audit()
+    runs[FRESH] = audit("--fresh", "--no-write")
     samples = {kind: sample(store, str(nodes), kind, 3) for kind in ("fiber", "node", "group", "supply")}
     impacts = [underlay("impact", f"{kind}:{key}", *network) for kind, keys in samples.items() for key in keys]
     runs["impact, slowest of 11"] = max(impacts[1:], key=lambda ran: ran.seconds)
@@ -142,18 +153,40 @@ def report(small: dict[str, Ran], large: dict[str, Ran]) -> None:
             for work, ran in large.items()
         ],
     )
-    for (work, ran), target in zip(large.items(), (60, 15, 60, 2), strict=True):
-        figure(work, f"{ran.seconds:.1f} s", f"{target} s", ran.seconds < target)
-    audit = large["audit"]
-    figure("audit's memory, workers included", f"{audit.peak_mb:,.0f} MB", "2,048 MB", audit.peak_mb < 2048)
-    services = audit.answer["services"].values()
-    exact = sum(service["exact"] for service in services)
-    figure("exact availabilities", f"{exact:,} of {len(services):,}", "all", exact == len(services))
-    mends = [service["mend"]["kind"] for service in services if service["mend"]]
-    print(f"audit: {audit.answer['timing']}, {len(mends) - mends.count('unsettled'):,} of {len(mends):,} mends settled")
+    for work, target in TARGET_SECONDS.items():
+        figure(work, f"{large[work].seconds:.1f} s", f"{target} s", large[work].seconds < target)
+    report_audits(large)
     for what in ("seconds", "peak_mb"):
         growth = max(getattr(ran, what) / getattr(small[work], what) for work, ran in large.items())
         figure(f"greatest growth in {what} from a tenth", f"{growth:.1f} times", "15 times", growth <= 15)
+
+
+def report_audits(runs: dict[str, Ran]) -> None:
+    audits = {work: ran for work, ran in runs.items() if "reused" in ran.answer}
+    first, changed, fresh = (audits[work] for work in ("audit", "audit with 1% changed", FRESH))
+    for work, ran in audits.items():
+        reused = ", ".join(f"{part} {one['reused']:,}/{one['of']:,}" for part, one in ran.answer["reused"].items())
+        print(f"{work}: {ran.seconds / first.seconds:.2f} of the first, {ran.answer['timing']}; reused {reused}")
+    peak = max(ran.peak_mb for ran in audits.values())
+    figure("audit's memory, workers included", f"{peak:,.0f} MB", "2,048 MB", peak < 2048)
+    services = first.answer["services"].values()
+    exact = sum(service["exact"] for service in services)
+    figure("exact availabilities", f"{exact:,} of {len(services):,}", "all", exact == len(services))
+    mends = [service["mend"] for service in services if service["mend"]]
+    settled, least = sum(mend["kind"] != "unsettled" for mend in mends), sum(mend["exact"] for mend in mends)
+    measured = f"{settled:,} of {len(mends):,}, and {least:,} proven the least change"
+    figure("mends settled", measured, "95%", least >= 0.95 * len(mends))
+    for name, layer in first.answer["layers"].items():
+        (low, high), value = layer["failure_probability_interval"], layer["failure_probability"]
+        measured = f"{(high - low) / value:.1%} of {value:.3g}"
+        figure(f"width of the interval of layer {name}", measured, "10%", high - low <= 0.1 * value)
+    differing = [key for key in ("layers", "services", "findings") if _found(changed, key) != _found(fresh, key)]
+    figure("parts that differ from a fresh audit", ", ".join(differing) or "none", "none", not differing)
+
+
+def _found(audit: Ran, key: str) -> Any:
+    """A finding is new only once."""
+    return [{**each, "status": None} for each in audit.answer[key]] if key == "findings" else audit.answer[key]
 
 
 def main(nodes: int) -> None:

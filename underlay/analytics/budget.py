@@ -5,7 +5,8 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol, Self, TypeVar
+from functools import partial
+from typing import Protocol, Self, TypeVar, runtime_checkable
 
 Shared = TypeVar("Shared")
 Chunk = TypeVar("Chunk")
@@ -26,6 +27,15 @@ class ChunkRunner(Protocol):
     def __call__(
         self, work: Callable[[Shared, Chunk], Result], shared: Shared, chunks: Sequence[Chunk]
     ) -> list[Result]: ...
+
+
+@runtime_checkable
+class BackgroundRunner(Protocol):
+    """A runner whose other workers can start on some chunks while the caller is busy with something else."""
+
+    def begin(
+        self, work: Callable[[Shared, Chunk], Result], shared: Shared, chunks: Sequence[Chunk]
+    ) -> Callable[[], list[Result]]: ...
 
 
 def run_in_turn(work: Callable[[Shared, Chunk], Result], shared: Shared, chunks: Sequence[Chunk]) -> list[Result]:
@@ -51,6 +61,20 @@ class Budget:
         """The budget to send along with one chunk: a seed of its own, and no further workers."""
         digest = hashlib.sha256(f"{self.seed}/{name}".encode()).digest()
         return replace(self, seed=int.from_bytes(digest[:4]) >> 1, run_chunks=run_in_turn)
+
+    def alone(self) -> Self:
+        """This budget with no further workers, for a chunk that needs no seed of its own."""
+        return replace(self, run_chunks=run_in_turn)
+
+    def begin(
+        self, work: Callable[[Shared, Chunk], Result], shared: Shared, chunks: Sequence[Chunk], *, long: bool
+    ) -> Callable[[], list[Result]]:
+        """`run_chunks`, put off until the result is called. On work that is `long`, other workers may start now."""
+        if not chunks:
+            return list
+        if long and isinstance(self.run_chunks, BackgroundRunner):
+            return self.run_chunks.begin(work, shared, chunks)
+        return partial(self.run_chunks, work, shared, chunks)
 
     def remaining(self) -> float:
         return max(0.0, self.deadline - time.time())

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, is_dataclass
+from functools import cache
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Result = TypeVar("Result", covariant=True)
+_SIMPLE, _SEQUENCES = (str, int), (list, tuple)
 
 
 @dataclass(frozen=True)
@@ -46,21 +48,27 @@ class Answer(Generic[Result]):
 
 def plain(value: Any) -> Any:
     """Dataclasses and collections as values that JSON can hold."""
-    if value is None or isinstance(value, str | int):
+    if value is None or isinstance(value, _SIMPLE):
         return value
     if isinstance(value, float):
         return value if math.isfinite(value) else None
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
+    if isinstance(value, _SEQUENCES):
+        return [item if type(item) is str else plain(item) for item in value]
     if isinstance(value, Answer):
         return value.to_dict()
-    if is_dataclass(value):
-        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+    kind: type = type(value)
+    if (names := _field_names(kind)) is not None:
+        return {name: plain(getattr(value, name)) for name in names}
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, set | frozenset):
         return sorted(map(plain, value))
     return plain(value.item()) if hasattr(value, "item") else str(value)
+
+
+@cache
+def _field_names(kind: type) -> tuple[str, ...] | None:
+    return tuple(field.name for field in fields(kind)) if is_dataclass(kind) else None
 
 
 def picked(result: object, *names: str) -> dict[str, Any]:

@@ -2,13 +2,10 @@
 
 import hashlib
 import json
-import os
 import weakref
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from underlay.analytics.geography.close_sites import may_have_close_sites, pinned_apart
@@ -16,7 +13,7 @@ from underlay.analytics.geography.survey import Routes, with_shared_ground
 from underlay.analytics.network import Network, SharedGround, Survey
 from underlay.inventory import settings
 from underlay.inventory.conversion import Rows
-from underlay.inventory.server.settings import home_folder
+from underlay.inventory.kept import keep, read_kept, source_digest
 from underlay.loaders.schema import SOURCE
 
 if TYPE_CHECKING:
@@ -27,7 +24,6 @@ DRAWN_AS = "geometry_hash"
 """The column in which a group from `risks ducts` keeps the `fingerprint` of its fibers."""
 _FRESH: dict[str, "Layout"] = {}
 """A layout that has just been made waits here for the audit that usually follows, or until its network goes."""
-_KEPT_FILES = 32
 _FEWEST_FIBERS = 20
 """Fewer are compared again in less time than it takes to keep files for them."""
 
@@ -88,34 +84,19 @@ def separations(network: Network, asked: Sequence[Routes]) -> list[float | None]
 
 def _key(network: Network, distance: float) -> str:
     """Of all that the result follows from, which includes the code that finds it."""
-    from underlay.analytics import geography
-
     places = [(node.id, node.lat, node.lon, node.site) for node in network.nodes]
     digest = hashlib.sha256(json.dumps([distance, places]).encode())
     for fiber in network.fibers:
         digest.update(f"{(fiber.id, fiber.a, fiber.z, fiber.length_km, fiber.part_of)}{fiber.geometry}".encode())
-    for module in sorted(Path(geography.__file__).parent.glob("*.py")):
-        digest.update(module.read_bytes())
+    digest.update(source_digest("analytics/geography").encode())
     return digest.hexdigest()
 
 
 def _kept(network: Network, key: str, find: Callable[[], Any]) -> Any:
-    """A folder that cannot be read or written only costs time."""
     if len(network.fibers) < _FEWEST_FIBERS:
         return find()
-    path = home_folder() / "geometry" / f"{key}.json"
-    with suppress(OSError, ValueError):
-        found = json.loads(path.read_bytes())
-        with suppress(OSError):
-            path.touch()
-        return found
+    if (data := read_kept("geometry", key)) is not None:
+        return json.loads(data)
     found = find()
-    with suppress(OSError):
-        path.parent.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        path.parent.mkdir(mode=0o700, exist_ok=True)
-        draft = path.with_suffix(f".{os.getpid()}")
-        draft.write_text(json.dumps(found, separators=(",", ":")))
-        draft.replace(path)
-        for old in sorted(path.parent.iterdir(), key=lambda each: -each.stat().st_mtime)[_KEPT_FILES:]:
-            old.unlink()
+    keep("geometry", key, json.dumps(found, separators=(",", ":")).encode())
     return found

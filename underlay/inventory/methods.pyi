@@ -55,12 +55,13 @@ class SharedOptions(TypedDict, total=False):
 class Questions:
     name: str
     _snapshots: Snapshots
-    def audit(self, *, events: Literal['independent', 'exclusive'] = 'independent', report: str | Path | None = None, metrics: str | Path | None = None, notify: bool = False, **options: Unpack[SharedOptions]) -> Answer[Audit]:
+    def audit(self, *, events: Literal['independent', 'exclusive'] = 'independent', report: str | Path | None = None, metrics: str | Path | None = None, notify: bool = False, fresh: bool = False, **options: Unpack[SharedOptions]) -> Answer[Audit]:
         """Find the SRLGs and other single points of failure.
 
         The audit tries the failure of each fiber, node, SRLG, power supply and power line. It reports the services
         whose routes all fail together and the layers that split, works out each service's downtime, and proposes
-        diverse routes. --events changes only the probabilities: the verdicts always rest on every risk.
+        diverse routes. It reuses those results of the last audit that no change can have reached. --events changes
+        only the probabilities: the verdicts always rest on every risk.
 
         It writes back the findings, and figures on the services, layers and risks.
 
@@ -70,6 +71,7 @@ class Questions:
             report: Also write an HTML report with a map.
             metrics: Also write metrics for Prometheus.
             notify: Post the findings that changed to the webhook in UNDERLAY_WEBHOOK_URL.
+            fresh: Work everything out anew, and reuse nothing from the last audit.
         """
     def connectivity(self, a: str | None = None, z: str | None = None, *, method: Literal['search', 'program', 'contraction'] = 'search', supply_network: bool = False, **options: Unpack[SharedOptions]) -> Answer[SupplyConnectivity]:
         """Find the fewest power supplies whose loss splits a layer.

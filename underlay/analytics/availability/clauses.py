@@ -93,7 +93,7 @@ def encoded(clauses: Iterable[Iterable[int]]) -> bytes:
     """Clauses for the kernels: 32-bit events in a row, with the last of each clause complemented."""
     literals = array("i")
     for clause in clauses:
-        literals.extend(clause)
+        literals.extend(sorted(clause))
         literals[-1] = ~literals[-1]
     return literals.tobytes()
 

@@ -1,19 +1,24 @@
 """How much of the time each service is down, and why."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
 from underlay.analytics.availability.bdd import ALL_DOWN, Floats
 from underlay.analytics.availability.causes import Causes
+from underlay.analytics.availability.clauses import Omission, omitted
 from underlay.analytics.availability.evaluate import bounded, refined
 from underlay.analytics.availability.ordering import Ints, filled
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.failure.assumptions import MINUTES_A_YEAR
 from underlay.analytics.failure.events import Events, independent
+from underlay.analytics.failure.fingerprints import DIGEST_BYTES, digest
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.kernels import keeps_ctrl_c
 from underlay.analytics.network import Service
@@ -44,6 +49,8 @@ class Availability:
     """The product of the routes' own unavailabilities: the claim of one who takes them to fail independently."""
     contributors: tuple[Contribution, ...]
     """The largest first."""
+    settled: bool = field(default=True, compare=False)
+    """Whether it is sure that more time would change nothing."""
 
     @property
     def minutes_a_year(self) -> float:
@@ -56,6 +63,8 @@ class AvailabilityEvaluator:
     def __init__(self, model: FailureModel, budget: Budget = UNLIMITED, events: Events | None = None) -> None:
         self.model = model
         self._causes = Causes(model, events or independent(model), budget=budget.share(0.25))
+        self._fingerprints: dict[int, bytes] = {}
+        self._omissions: dict[int, frozenset[Omission]] = {}
 
     def service(self, service: Service, budget: Budget = UNLIMITED) -> Availability | None:
         """None for a service with no route. Past the time limit, a hard service gets bounds at an easy one's cost."""
@@ -72,7 +81,37 @@ class AvailabilityEvaluator:
         )
         contributors = tuple(map(Contribution, [model.refs[risk] for risk in risks.tolist()], shares.tolist()))
         claim = found.value if len(routes) == 1 else _route_product(bdd.reach, bdd.leaves, len(routes))
-        return Availability(found.value, found.exact, (found.lower, found.upper), found.confidence, claim, contributors)
+        interval, settled = (found.lower, found.upper), not bdd.dropped and not budget.expired()
+        return Availability(found.value, found.exact, interval, found.confidence, claim, contributors, settled)
+
+    def fingerprint(self, service: Service, budget: Budget = UNLIMITED) -> bytes:
+        """Of the formulas that its availability is worked out from, with the events' names and probabilities."""
+        model, causes = self.model, self._causes
+        ends = (model.node(service.a), model.node(service.z))
+        routes = [model.path(route) + ends for route in service.routes]
+        things = list(chain(*routes))
+        for thing in set(things).difference(self._fingerprints):
+            literals, omissions = causes.encoded(thing, budget)
+            events = np.frombuffer(literals, np.int32)
+            named = self._event_names[np.maximum(events, ~events)]
+            self._fingerprints[thing] = digest(named.tobytes(), (events < 0).tobytes())
+            if omissions:
+                self._omissions[thing] = omissions
+        left_out = omitted(frozenset().union(*[self._omissions.get(t, ()) for t in things])) if self._omissions else 0.0
+        formulas = [b"".join(map(self._fingerprints.__getitem__, route)) for route in routes]
+        return digest(formulas, left_out, *causes.doubt(things), causes.events.exclusive)
+
+    @cached_property
+    def _event_names(self) -> NDArray[np.void]:
+        model, probability = self.model, self._causes.events.probability
+        names: dict[int, object] = dict(enumerate(model.refs[: model.things["lightpath"].start]))
+        for group, members in model.members.items():
+            for place, (thing, chance) in enumerate(members):
+                if chance is not None:
+                    names[chance] = model.refs[group], model.refs[thing], place
+        digests = np.zeros(len(probability), f"V{DIGEST_BYTES}")
+        digests[list(names)] = [digest(name, probability[event]) for event, name in names.items()]
+        return digests
 
     def services(self, services: Sequence[Service], budget: Budget = UNLIMITED) -> list[Availability | None]:
         """In the order given. The work is split and seeded alike for every runner."""

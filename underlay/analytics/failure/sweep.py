@@ -22,11 +22,15 @@ class Split:
 
 
 @dataclass(frozen=True)
-class LayerSweep:
+class LayerSplits:
     layer: Layer
     splits: tuple[Split, ...]
     pieces: int
     """How many the layer is in when nothing has failed."""
+
+
+@dataclass(frozen=True)
+class LayerSweep(LayerSplits):
     pairs: int
     surviving_pairs: int
     exact: bool

@@ -61,6 +61,11 @@ class Reliability:
     """By fiber, how far the failure probability would fall if its own risk never occurred."""
     notes: tuple[str, ...] = ()
 
+    @property
+    def cut_short(self) -> bool:
+        """Whether more time might have given a better answer."""
+        return OVERLOADS_NOTE in self.notes or any("time" in note.lower() for note in self.notes)
+
 
 def layer_reliability(
     model: FailureModel,

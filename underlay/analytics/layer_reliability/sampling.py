@@ -20,6 +20,8 @@ FIRST_LANES = 4096
 FIRST_SEARCHES = 500
 SAMPLES_A_SEARCH = 30
 """Each stage spends about as much on samples as on the cover."""
+FURTHER_PILOTS = 8
+"""So many cost less than a cover does."""
 BLAME_CHUNKS = 4
 
 Enough = Callable[[float, float, float], bool]
@@ -74,6 +76,12 @@ def sample(start: Estimate, most: float, delta: float, enough: Enough, budget: B
     return estimate
 
 
+def _foreseen(estimate: Estimate, times: int) -> tuple[float, float, float]:
+    """About where the limits would lie, around the same value, after so many times the samples."""
+    value, narrowing = estimate.value, math.sqrt(times) if estimate.hits else 1.0
+    return value - (value - estimate.low) / narrowing, value, value + (estimate.high - value) / narrowing
+
+
 def rare_event(system: System, probabilities: Floats, delta: float, enough: Enough, budget: Budget) -> Estimate:
     """Sample from an ever tighter cover of the failing states (see `boxes`), until the interval is narrow enough.
 
@@ -88,7 +96,10 @@ def rare_event(system: System, probabilities: Floats, delta: float, enough: Enou
     best = Estimate(plain, min(high, isolation_bound(system, odds)), high)
     searches = FIRST_SEARCHES + 4 * system.nodes
     # A large system's cover is dear, and it fails often enough that plain samples may do.
-    best = sample(best, max(FIRST_LANES, searches), delta / 2, enough, budget, "pilot")
+    pilot = max(FIRST_LANES, searches)
+    best = sample(best, pilot, delta / 2, enough, budget, "pilot")
+    if not enough(best.low, best.value, best.high) and enough(*_foreseen(best, FURTHER_PILOTS + 1)):
+        best = sample(best, FURTHER_PILOTS * pilot, delta / 2, enough, budget, "further")
     if enough(best.low, best.value, best.high) or budget.expired():
         return best
     cover = Cover(system, odds)

@@ -1,7 +1,7 @@
 """Each service's diversity, once doubts, status and protection groups have had their say."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -20,8 +20,11 @@ WORST_FIRST = (False, None, True)
 class Verdicts:
     """It caches, so make one for an exposure and keep it. Services are known by their ids."""
 
-    def __init__(self, exposure: Exposure) -> None:
-        self._exposure = exposure
+    def __init__(
+        self, exposure: Exposure, of_routes: Callable[[Exposure], dict[str, Diversity]] = diversity_of_all
+    ) -> None:
+        """`of_routes` gives each service's diversity by its own routes alone."""
+        self._exposure, self._of_routes = exposure, of_routes
         self._model = exposure.model
         self._doubting = Doubting(exposure)
 
@@ -59,14 +62,13 @@ class Verdicts:
                 found[service.id] = _doubts_on(self._exposure, self._doubting, service)
         return {key: doubts for key, doubts in found.items() if doubts}
 
-    def doubts_on(self, service: Service, routes: Iterable[Path]) -> tuple[Doubt, ...]:
-        """Those that the service would have on other routes."""
-        refs = tuple(tuple(self._model.refs[link] for link in route) for route in routes)
-        return _doubts_on(self._exposure, self._doubting, service._replace(routes=refs))
+    def doubts_on(self, service: Service) -> tuple[Doubt, ...]:
+        """Of one service alone, whose routes need not be the stored ones."""
+        return _doubts_on(self._exposure, self._doubting, service)
 
     @cached_property
     def diversity(self) -> dict[str, Diversity]:
-        found = diversity_of_all(self._exposure)
+        found = self._of_routes(self._exposure)
         for key in self.doubts:
             found[key] = _in_doubt(found[key])
         for key in stranded(self._model.network) & found.keys():

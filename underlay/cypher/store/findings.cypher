@@ -1,20 +1,22 @@
 // @standing
 MATCH (f:Finding {network: $network}) WHERE f.id IS NOT NULL
 RETURN collect(f {
-  .id, .status, .severity, .about, .caused_by,
+  .id, .kind, .status, .severity, .message, .about, .caused_by, .services, .bandwidth_gbps, .probability, .rank,
   links: COUNT { (f)-[:ABOUT|CAUSED_BY]->() },
   accepted: f.accepted_reason IS NOT NULL AND coalesce(f.accepted_until > datetime(), true),
   lapsed: coalesce(f.last_seen < f.accepted_until <= datetime(), false)
 }) AS findings
 
 // @found
+// A row holds the id, and the properties that have changed.
 MATCH (run:Run {network: $network, id: $run})
 UNWIND $rows AS row
 MERGE (f:Finding {network: $network, id: row.id})
 ON CREATE SET f.first_seen = run.at
-SET f += row, f.last_seen = run.at, f.resolved_at = null,
-    f.raised_at = CASE row.status WHEN 'new' THEN run.at ELSE coalesce(f.raised_at, run.at) END
-CREATE (run)-[:FOUND {status: row.status, severity: row.severity, message: row.message}]->(f)
+SET f += row.changed
+SET f.last_seen = run.at, f.resolved_at = null,
+    f.raised_at = CASE f.status WHEN 'new' THEN run.at ELSE coalesce(f.raised_at, run.at) END
+CREATE (run)-[:FOUND {status: f.status, severity: f.severity, message: f.message}]->(f)
 
 // @seen
 MATCH (run:Run {network: $network, id: $run})

@@ -7,10 +7,6 @@ UNWIND $rows AS row
 MATCH (n:__Label__ {network: $network, id: row[0]})
 SET n += row[1]
 
-// @clear_figures
-MATCH (n:__Label__ {network: $network}) WHERE n.id IS NOT NULL AND NOT n.id IN $described
-SET n += $blank
-
 // @routes
 MATCH (run:Run {network: $network, id: $run})
 UNWIND $rows AS row

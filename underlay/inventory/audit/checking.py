@@ -9,10 +9,13 @@ from functools import cached_property
 from underlay.analytics.failure.diversity import Diversity
 from underlay.analytics.failure.events import Events, independent
 from underlay.analytics.failure.exposure import Exposure
+from underlay.analytics.failure.fingerprints import Fingerprints
 from underlay.analytics.network import Service, id_of
 from underlay.analytics.verdicts.evidence import Records
 from underlay.analytics.verdicts.services import Verdicts
 from underlay.inventory.audit.ground import ground_words, is_made_up
+from underlay.inventory.audit.reuse import Reuse
+from underlay.inventory.audit.routes import route_diversity
 from underlay.inventory.finding import Finding
 from underlay.inventory.severity import Severity
 from underlay.loaders.wording import listed
@@ -30,15 +33,23 @@ def service_refs(services: Iterable[Service]) -> list[str]:
 
 
 class Checking:
-    def __init__(self, exposure: Exposure, events: Events | None = None) -> None:
+    def __init__(self, exposure: Exposure, events: Events | None = None, reuse: Reuse | None = None) -> None:
         """The `events` bear only on probabilities. Verdicts are about every single risk, however unlikely."""
         self.exposure = exposure
         self.model = exposure.model
         self.events = events or independent(self.model)
         self.services = self.model.network.services
-        self.verdicts = Verdicts(exposure)
+        self.reuse = reuse or Reuse()
+        self.verdicts = Verdicts(exposure, self._diversity_of_routes) if reuse else Verdicts(exposure)
         self.folding = False
         """While it is set, shared ground is only marked, since most findings about it are folded into others."""
+
+    @cached_property
+    def fingerprints(self) -> Fingerprints:
+        return Fingerprints(self.model)
+
+    def _diversity_of_routes(self, exposure: Exposure) -> dict[str, Diversity]:
+        return route_diversity(exposure, self.fingerprints, self.reuse)
 
     @cached_property
     def diversity(self) -> dict[str, Diversity]:

@@ -1,21 +1,20 @@
-"""Each layer's figures, and findings about layers that one risk splits."""
+"""Each layer's figures."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from underlay.analytics.budget import Budget
 from underlay.analytics.cuts.minimum import minimum_cut
+from underlay.analytics.failure.fingerprints import digest
 from underlay.analytics.failure.layer import Layer
 from underlay.analytics.failure.model import FailureModel
-from underlay.analytics.failure.sweep import LayerSweep, sweep_layer
+from underlay.analytics.failure.sweep import LayerSplits, LayerSweep, Split, sweep, sweep_layer
 from underlay.analytics.layer_reliability.exclusive import exclusive_reliability
 from underlay.analytics.layer_reliability.intervals import Accuracy
 from underlay.analytics.layer_reliability.probability import QUICK_SETTINGS, Reliability, layer_reliability
 from underlay.inventory.audit.checking import Checking
-from underlay.inventory.finding import Finding
-from underlay.inventory.severity import Severity
-from underlay.loaders.wording import counted, listed
+from underlay.inventory.audit.reuse import Record
+from underlay.inventory.audit.workbench import Workbench
 
 _SECONDS_A_FIGURE = 1.0
 """For a layer's cut and for its reliability; their own commands go further."""
@@ -46,30 +45,72 @@ class LayerAudit:
     failure_probability_exact: bool
 
 
-def audit_layer(model: FailureModel, swept: LayerSweep, budget: Budget, *, exclusive: bool = False) -> LayerAudit:
+def begin_probabilities(
+    checking: Checking, bench: Workbench, layers: Sequence[Layer], budget: Budget
+) -> Callable[[], list[Record]]:
+    """For each layer, the fields of its audit that are about its failure probability."""
+    prints = checking.fingerprints
+    # Which groups count as exclusive events depends on the probabilities of them all.
+    events = checking.model.probability if bench.exclusive else None
+    asked = [(digest(prints.layer(layer), prints.odds(layer), events, budget.seed), layer.name) for layer in layers]
+    return checking.reuse.begin("layer_probabilities", asked, _probability, bench, budget, long=bench.large)
+
+
+def _probability(bench: Workbench, name: str, budget: Budget) -> tuple[Record, bool]:
+    model, layer = bench.model, bench.model.layer(name)
+    known = model.unknown_links.isdisjoint(layer.ends)
+    reliability = _reliability(model, layer, budget, exclusive=bench.exclusive)
+    figures = {
+        "failure_probability": float(reliability.failure_probability),
+        "failure_probability_interval": (float(reliability.low), float(reliability.high) if known else 1.0),
+        "failure_probability_confidence": reliability.confidence,
+        "failure_probability_exact": reliability.exact and known,
+    }
+    return figures, not reliability.cut_short
+
+
+def sweep_layers(checking: Checking, layers: Sequence[Layer], budget: Budget) -> list[tuple[LayerSplits, Record]]:
+    """For each layer, its splits and the other fields of its audit."""
+    model, reuse = checking.model, checking.reuse
+    risks = len(model.risks) if model.unknown_links else None  # which `_has_every_split` then looks at
+    keys = {layer: digest(checking.fingerprints.layer(layer), risks, budget.seed) for layer in layers}
+    records = reuse.recall("layer_sweeps", list(keys.values()))
+    left = [layer for layer in layers if keys[layer] not in records]
+    for swept in sweep(model, left, budget.share(0.5)) if left else ():
+        figures, settled = _figures(model, swept, budget)
+        named = [(model.refs[split.risk], model.names(split.cut_off)) for split in swept.splits]
+        records[key := keys[swept.layer]] = named, swept.pieces, figures
+        if settled:
+            reuse.settled["layer_sweeps"][key] = records[key]
+
+    def restored(layer: Layer) -> tuple[LayerSplits, Record]:
+        named, pieces, figures = records[keys[layer]]
+        splits = tuple(Split(model.index[risk], tuple(sorted(model.path(nodes)))) for risk, nodes in named)
+        return LayerSplits(layer, splits, pieces), figures
+
+    return list(map(restored, layers))
+
+
+def _figures(model: FailureModel, swept: LayerSweep, budget: Budget) -> tuple[Record, bool]:
     layer = swept.layer
     unknown = model.unknown_links.intersection(layer.ends)
     surely = sweep_layer(model, layer.without(unknown), budget) if unknown else swept
     least = surely.surviving_pairs_at_least / swept.pairs if swept.pairs else 1.0
     cut_size, cut_count, cut_at_least, cut_exact = _smallest_cut(model, swept, surely, budget)
-    reliability = _reliability(model, layer, budget, exclusive=exclusive)
-    return LayerAudit(
-        nodes=len(layer.nodes),
-        links=len(layer.ends),
-        unknown_links=len(unknown),
-        survivability=least,
-        survivability_bounds=(least, swept.survivability),
-        exact=surely.surviving_pairs_at_least == swept.surviving_pairs and _has_every_split(model, swept, surely),
-        splitting_risks=model.names(split.risk for split in swept.splits),
-        cut_size=cut_size,
-        cut_count=cut_count,
-        cut_size_at_least=cut_at_least,
-        cut_exact=cut_exact,
-        failure_probability=reliability.failure_probability,
-        failure_probability_interval=(reliability.low, 1.0 if unknown else reliability.high),
-        failure_probability_confidence=reliability.confidence,
-        failure_probability_exact=reliability.exact and not unknown,
-    )
+    figures = {
+        "nodes": len(layer.nodes),
+        "links": len(layer.ends),
+        "unknown_links": len(unknown),
+        "survivability": least,
+        "survivability_bounds": (least, swept.survivability),
+        "exact": surely.surviving_pairs_at_least == swept.surviving_pairs and _has_every_split(model, swept, surely),
+        "splitting_risks": model.names(split.risk for split in swept.splits),
+        "cut_size": cut_size,
+        "cut_count": cut_count,
+        "cut_size_at_least": cut_at_least,
+        "cut_exact": cut_exact,
+    }
+    return figures, swept.exact and surely.exact and cut_exact
 
 
 def _reliability(model: FailureModel, layer: Layer, budget: Budget, *, exclusive: bool) -> Reliability:
@@ -100,30 +141,3 @@ def _smallest_cut(
         return 1, len(swept.splits), 1, False
     at_least = 2 if cut.at_least == 1 and surely is swept else cut.at_least
     return cut.cuts.size, cut.cuts.count, at_least, cut.exact
-
-
-def split_layers(checking: Checking, sweeps: Sequence[LayerSweep]) -> Iterator[Finding]:
-    """One for each risk, over all the layers that it splits."""
-    splits = defaultdict(list)
-    for swept in sweeps:
-        for split in swept.splits:
-            splits[split.risk].append((swept.layer.name, split.cut_off))
-    for risk, layers in splits.items():
-        names = [name for name, _ in layers]
-        cut_off = list(dict.fromkeys(node for _, nodes in layers for node in nodes))
-        message = (
-            f"Losing {checking.described(risk)} splits layer{'s' * (len(names) > 1)} {listed(names)}, "
-            f"cutting off {listed([checking.name(node) for node in cut_off])}"
-        )
-        about = [*(f"layer:{name}" for name in names), *checking.model.names(cut_off)]
-        at_stake = checking.lost_to.get(risk, ())
-        yield checking.finding("split", Severity.HIGH, message, about, cause=risk, at_stake=at_stake)
-
-
-def layers_in_pieces(checking: Checking, sweeps: Sequence[LayerSweep]) -> Iterator[Finding]:
-    """A list of leased circuits is not meant to form one network."""
-    for swept in sweeps:
-        if swept.pieces > 1 and not all(checking.model.refs[link] in checking.leased for link in swept.layer.ends):
-            ref = f"layer:{swept.layer.name}"
-            message = f"Layer {swept.layer.name} is in {counted(swept.pieces, 'piece')} before anything fails"
-            yield checking.finding("in-pieces", Severity.MEDIUM, message, [ref], key=ref)

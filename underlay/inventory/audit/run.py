@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from underlay.analytics.budget import Budget
-from underlay.analytics.failure.sweep import LayerSweep, sweep
+from underlay.analytics.failure.sweep import LayerSplits
 from underlay.analytics.network import Doubt
 from underlay.inventory.audit import (
     capacity,
@@ -16,13 +16,18 @@ from underlay.inventory.audit import (
     power,
     services,
     shared_risks,
+    splits,
     status,
 )
 from underlay.inventory.audit.capacity import TrafficAudit
 from underlay.inventory.audit.checking import Checking
 from underlay.inventory.audit.layers import LayerAudit
+from underlay.inventory.audit.mends import begin_mends
 from underlay.inventory.audit.pairs import PairAudit
+from underlay.inventory.audit.reuse import Reused
 from underlay.inventory.audit.services import ServiceAudit
+from underlay.inventory.audit.traffic import traffic_audit
+from underlay.inventory.audit.workbench import Workbench
 from underlay.inventory.finding import Finding, ranked
 from underlay.inventory.progress import Progress
 from underlay.inventory.traffic.result import Loads
@@ -43,20 +48,32 @@ class Audit:
     """What was left out, each with the thing whose status keeps it out."""
     traffic: Loads | None = None
     """Only where there are demands."""
+    reused: dict[str, Reused] = field(default_factory=dict, compare=False)
+    """By kind of result, how many were taken from the last audit."""
 
 
 def audit_network(checking: Checking, budget: Budget, layer: str | None = None) -> Audit:
     """Of all layers unless one is named."""
     model, progress = checking.model, Progress("Auditing, step")
     chosen = [model.layer(name) for name in (model.layer_names if layer is None else [layer])]
-    sweeps = sweep(model, chosen, budget.share(0.5))
+    # The other workers take these in the order that they are begun, while this process goes on with the rest.
+    bench = Workbench(checking, budget)
+    probabilities = layers.begin_probabilities(checking, bench, chosen, budget)
+    swept = layers.sweep_layers(checking, chosen, budget)
+    sweeps = [one for one, _ in swept]
     progress(1, 4)
-    service_audits = services.audit_services(checking, budget)
+    mends = begin_mends(checking, bench, budget.share(0.5 if model.network.demands else 0.9))
+    availabilities = services.begin_availabilities(checking, bench, budget)()
     progress(2, 4)
-    exclusive = checking.events.exclusive
-    layer_audits = {one.layer.name: layers.audit_layer(model, one, budget, exclusive=exclusive) for one in sweeps}
+    # Services alone load their links in a moment. Demands may take all the time there is, so they come last.
+    carried = None if model.network.demands else traffic_audit(checking, budget)
+    layer_audits = {
+        one.layer.name: LayerAudit(**figures, **odds)
+        for (one, figures), odds in zip(swept, probabilities(), strict=True)
+    }
+    service_audits = services.audit_services(checking, availabilities, mends())
     progress(3, 4)
-    carried = capacity.audit_traffic(checking, budget.share(0.9))
+    carried = carried or traffic_audit(checking, budget.share(0.9))
     findings = _folded_findings(checking, sweeps, service_audits, carried)
     exact = all(audit.exact for audit in layer_audits.values()) and all(a.exact for a in service_audits.values())
     return Audit(
@@ -68,11 +85,12 @@ def audit_network(checking: Checking, budget: Budget, layer: str | None = None) 
         doubts=model.network.doubts,
         out_of_service={thing.ref: thing.cause for thing in model.network.out_of_service},
         traffic=carried.loads,
+        reused=checking.reuse.tally,
     )
 
 
 def _folded_findings(
-    checking: Checking, sweeps: Sequence[LayerSweep], service_audits: Mapping[str, ServiceAudit], carried: TrafficAudit
+    checking: Checking, sweeps: Sequence[LayerSplits], service_audits: Mapping[str, ServiceAudit], carried: TrafficAudit
 ) -> list[Finding]:
     checking.folding = True
     findings = all_findings(checking, sweeps, service_audits, carried)
@@ -81,7 +99,7 @@ def _folded_findings(
 
 
 def all_findings(
-    checking: Checking, sweeps: Sequence[LayerSweep], service_audits: Mapping[str, ServiceAudit], carried: TrafficAudit
+    checking: Checking, sweeps: Sequence[LayerSplits], service_audits: Mapping[str, ServiceAudit], carried: TrafficAudit
 ) -> list[Finding]:
     """The worst first."""
     findings = [
@@ -91,8 +109,8 @@ def all_findings(
         *pairs.unverified_pairs(checking),
         *status.lost_protection(checking),
         *doubts.open_doubts(checking),
-        *layers.split_layers(checking, sweeps),
-        *layers.layers_in_pieces(checking, sweeps),
+        *splits.split_layers(checking, sweeps),
+        *splits.layers_in_pieces(checking, sweeps),
         *services.missed_targets(checking, service_audits),
         *capacity.overloaded_links(checking, carried),
         *capacity.demands_without_path(checking, carried),

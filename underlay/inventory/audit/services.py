@@ -1,34 +1,25 @@
-"""Each service's figures and mend, and findings about missed availability targets."""
+"""Each service's figures, and findings about missed availability targets."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
 
-from underlay.analytics.availability.services import Availability, AvailabilityEvaluator
+from underlay.analytics.availability.services import Availability, Contribution
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.assumptions import MINUTES_A_YEAR
 from underlay.analytics.network import Service, id_of, kind_of
-from underlay.analytics.routing.survivable.mend import mend
 from underlay.analytics.verdicts.evidence import Evidence
 from underlay.inventory.audit.checking import Checking, service_refs, worst_first
+from underlay.inventory.audit.mends import ServiceMend
+from underlay.inventory.audit.reuse import Record
 from underlay.inventory.audit.separation import service_separations
+from underlay.inventory.audit.workbench import Workbench
 from underlay.inventory.finding import Finding
-from underlay.inventory.progress import Progress
 from underlay.inventory.severity import Severity
 from underlay.loaders.wording import listed
 
-_MEND_SHARE = 0.15
-"""Of the time that is left."""
-
-
-@dataclass(frozen=True, slots=True)
-class ServiceMend:
-    kind: str
-    routes: tuple[tuple[str, ...], ...]
-    risks: tuple[str, ...]
-    exact: bool
-    doubts: tuple[str, ...] = ()
-    """The ids of the open doubts that could hide a risk that these routes share."""
+_AVAILABILITIES_A_CHUNK = 1000
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,44 +46,41 @@ class ServiceAudit:
     """How close the surveyed parts of its routes come, apart from their approach to a shared end."""
 
 
-def audit_services(checking: Checking, budget: Budget) -> dict[str, ServiceAudit]:
-    services = checking.services
+def audit_services(
+    checking: Checking, availabilities: Mapping[str, Availability], mends: Mapping[str, ServiceMend]
+) -> dict[str, ServiceAudit]:
     # A live service with an end that is not in service is missing from the model, and still gets its verdict.
     ended = {
         id_of(thing.ref): ServiceAudit(False, None, (), None, exact=False)
         for thing in checking.model.network.out_of_service
         if kind_of(thing.ref) == "service" and thing.cause != thing.ref
     }
-    if not any(service.routes for service in services):
-        return {service.id: _service_audit(checking, service, None, None, None) for service in services} | ended
-    availabilities = AvailabilityEvaluator(checking.model, budget, checking.events).services(services, budget)
-    mends = _mends(checking, budget.share(_MEND_SHARE))
-    apart = service_separations(checking)
+    apart = service_separations(checking) if availabilities else {}
     return {
-        service.id: _service_audit(checking, service, availability, mends.get(service.id), apart.get(service.id))
-        for service, availability in zip(services, availabilities, strict=True)
+        key: _service_audit(checking, service, availabilities.get(key), mends.get(key), apart.get(key))
+        for service in checking.services
+        for key in [service.id]
     } | ended
 
 
-def _mends(checking: Checking, budget: Budget) -> dict[str, ServiceMend]:
-    """Protected services come first, since somebody believes them safe."""
-    model, progress = checking.model, Progress("Looking for mends")
-    # Partners are judged together, and a lone leased circuit has no route of ours to change.
-    alone = (
-        service
-        for service in checking.services
-        if service.id not in checking.verdicts.partnered
-        and not (len(service.routes) == 1 and checking.leased.issuperset(service.routes[0]))
+def begin_availabilities(checking: Checking, bench: Workbench, budget: Budget) -> Callable[[], dict[str, Availability]]:
+    """Of the services that have a route."""
+    asked = [(bench.evaluator.fingerprint(each, budget), each) for each in checking.services if each.routes]
+    running = checking.reuse.begin(
+        "availabilities", asked, _availability, bench, budget, a_chunk=_AVAILABILITIES_A_CHUNK, long=bench.large
     )
-    exposed = worst_first(service for service in alone if checking.diversity[service.id].fatal_risks)
-    mends: dict[str, ServiceMend] = {}
-    for service in sorted(exposed, key=lambda service: len(service.routes) < 2):
-        found = mend(checking.exposure, service, budget)
-        routes = tuple(tuple(map(model.id, route)) for route in found.routes)
-        doubts = tuple(doubt.id for doubt in checking.verdicts.doubts_on(service, found.routes))
-        mends[service.id] = ServiceMend(str(found.kind), routes, model.names(found.risks), found.exact, doubts)
-        progress(len(mends), len(exposed))
-    return mends
+    return lambda: {service.id: _from_record(*record) for (_, service), record in zip(asked, running(), strict=True)}
+
+
+def _availability(bench: Workbench, service: Service, budget: Budget) -> tuple[Record, bool]:
+    found = bench.evaluator.service(service, budget)
+    assert found is not None
+    figures = found.unavailability, found.exact, found.interval, found.confidence, found.if_independent
+    return (figures, tuple(map(tuple, found.contributors))), found.settled
+
+
+def _from_record(figures: tuple[float, bool, tuple[float, float], float, float], contributors: Record) -> Availability:
+    return Availability(*figures, tuple(map(Contribution._make, contributors)))
 
 
 def _service_audit(
@@ -105,26 +93,24 @@ def _service_audit(
     model, found = checking.model, checking.diversity[service.id]
     fatal = model.names(found.fatal_risks) if found.fatal_risks or found.settled else None
     unknown = tuple(sorted(map(model.id, found.unknown_links)))
-    audit = ServiceAudit(
+    verdict = partial(
+        ServiceAudit,
         found.diverse,
         fatal,
         unknown,
         cure,
-        exact=False,
         doubts=tuple(doubt.id for doubt in checking.verdicts.doubts.get(service.id, ())),
         evidence=checking.records.evidence(checking.verdicts.routes(service)),
         end_risks=model.names(found.end_risks),
         separation_m=separation,
     )
     if availability is None:
-        return audit
-    return replace(
-        audit,
-        exact=availability.exact and found.settled and not unknown,
+        return verdict(exact=False)
+    known = found.settled and not unknown
+    return verdict(
+        exact=availability.exact and known,
         unavailability=availability.unavailability,
-        unavailability_interval=(availability.interval[0], 1.0)
-        if unknown or not found.settled
-        else availability.interval,
+        unavailability_interval=availability.interval if known else (availability.interval[0], 1.0),
         confidence=availability.confidence,
         downtime_minutes_per_year=availability.minutes_a_year,
         unavailability_if_independent=availability.if_independent,

@@ -9,9 +9,10 @@ from underlay.loaders.wording import counted, listed
 if TYPE_CHECKING:
     from underlay.analytics.network import Doubt
     from underlay.inventory.audit.layers import LayerAudit
+    from underlay.inventory.audit.mends import ServiceMend
     from underlay.inventory.audit.pairs import PairAudit
     from underlay.inventory.audit.run import Audit
-    from underlay.inventory.audit.services import ServiceAudit, ServiceMend
+    from underlay.inventory.audit.services import ServiceAudit
 
 EVIDENCE = {
     "surveyed": "proven by surveyed routes",
@@ -108,3 +109,13 @@ def pair_lines(pairs: Sequence["PairAudit"]) -> list[str]:
         evidence = f" ({EVIDENCE[pair.evidence]}{apart})" if pair.diverse else ""
         lines.append(f"  {names}: {PAIR_VERDICTS[pair.diverse]}; {pair.reason}{evidence}.")
     return lines
+
+
+def reuse_words(found: "Audit") -> str:
+    """Empty where nothing was reused."""
+    parts = [
+        "traffic" if part == "traffic" else f"{tally.reused:,} of {tally.of:,} {part.replace('_', ' ')}"
+        for part, tally in found.reused.items()
+        if tally.reused
+    ]
+    return f"Reused from the last audit: {listed(parts, len(parts))}." if parts else ""

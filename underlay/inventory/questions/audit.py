@@ -10,7 +10,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from underlay.inventory.answer import Answer
-from underlay.inventory.audit.wording import end_risks_words, layer_figures, mend_words, pair_lines, service_tally
+from underlay.inventory.audit.wording import (
+    end_risks_words,
+    layer_figures,
+    mend_words,
+    pair_lines,
+    reuse_words,
+    service_tally,
+)
 from underlay.inventory.declaration import question
 from underlay.inventory.output import say, table, verbatim
 from underlay.inventory.parameters import About
@@ -29,6 +36,8 @@ _PAGE = 12
 
 def _show(result: Audit, report: Path | None, *, everything: Everything = False) -> None:
     show_audit(result, None if everything else _PAGE)
+    if reused := reuse_words(result):
+        say(reused)
     if report:
         verbatim(f"Report: {report}")
 
@@ -70,35 +79,43 @@ def audit(
     notify: Annotated[
         bool, About("Post the findings that changed to the webhook in UNDERLAY_WEBHOOK_URL.", changes=True)
     ] = False,
+    fresh: Annotated[bool, About("Work everything out anew, and reuse nothing from the last audit.")] = False,
 ) -> Answer[Audit]:
     """Find the SRLGs and other single points of failure.
 
     The audit tries the failure of each fiber, node, SRLG, power supply and power line. It reports the services whose
     routes all fail together and the layers that split, works out each service's downtime, and proposes diverse routes.
+    It reuses those results of the last audit that no change can have reached.
     --events changes only the probabilities: the verdicts always rest on every risk.
     """
     from underlay.inventory.notify.notifications import published_audit
 
-    run = partial(run_audit, job, report, exclusive=events == "exclusive")
+    run = partial(run_audit, job, report, exclusive=events == "exclusive", fresh=fresh)
     return published_audit(lambda: job.store, run, job.options, metrics, notify)
 
 
-def run_audit(job: Job, report: Path | None = None, *, about: str = "", exclusive: bool = False) -> Answer[Audit]:
+def run_audit(
+    job: Job, report: Path | None = None, *, about: str = "", exclusive: bool = False, fresh: bool = False
+) -> Answer[Audit]:
     """`about` is a word in the report on where the data comes from."""
     from underlay.analytics.failure import events
     from underlay.analytics.failure.model import RISK_KINDS
     from underlay.inventory.audit.checking import Checking
     from underlay.inventory.audit.figures import element_figures, run_summary
+    from underlay.inventory.audit.reuse import Reuse
     from underlay.inventory.audit.run import audit_network
     from underlay.inventory.report.destination import require_writable, write_whole
     from underlay.inventory.store.findings import findings_writer, gone, standing_findings, with_history
 
     if report is not None:
         require_writable(report)
-    checking = Checking(job.exposure, events.exclusive(job.model) if exclusive else None)
+    kept_as = job.options.network, sorted(job.model.kinds), job.options.layer, job.options.cascade, exclusive
+    reuse = Reuse() if fresh else Reuse.read(kept_as)
+    checking = Checking(job.exposure, events.exclusive(job.model) if exclusive else None, reuse)
     if exclusive:
         job.notes.append("In the probabilities only risk groups count, and at most one of them occurs at a time.")
     found = audit_network(checking, job.budget, job.options.layer)
+    reuse.save(kept_as)
     standing = job.store.database.read(job.options.network, standing_findings)
     # An audit that looked at less than everything cannot tell that a finding is gone, and its figures would flatter.
     whole = job.model.kinds == set(RISK_KINDS) and job.options.layer is None and job.options.cascade and not exclusive

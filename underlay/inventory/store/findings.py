@@ -12,7 +12,7 @@ from underlay.inventory.severity import Severity
 from underlay.inventory.store.database import Statements
 from underlay.inventory.store.graph import Links
 from underlay.inventory.store.regrouping import forerunners, superseded
-from underlay.inventory.store.results import write_links
+from underlay.inventory.store.results import differs, write_links
 
 Standing = dict[str, dict[str, Any]]
 _NOT_ACCEPTED = {"accepted_reason": None, "accepted_until": None, "accepted_at": None}
@@ -126,7 +126,9 @@ def findings_writer(
             row = {key: value for key, value in vars(finding).items() if key != "accepted"}
             row.update(rank=rank, severity=str(finding.severity), about=list(finding.about))
             row.update(caused_by=list(finding.caused_by))
-            rows.append(row | _NOT_ACCEPTED if stored and _has_grown(finding, stored) else row)
+            changed = {key: value for key, value in row.items() if not stored or differs(value, stored[key])}
+            changed |= _NOT_ACCEPTED if stored and _has_grown(finding, stored) else {}
+            rows.append({"id": finding.id, "changed": changed})
             wanted = (row["about"], row["caused_by"], len(finding.about) + len(finding.caused_by))
             if not stored or (stored["about"], stored["caused_by"], stored["links"]) != wanted:
                 relinked.append(finding.id)

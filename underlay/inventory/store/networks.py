@@ -16,7 +16,7 @@ from underlay.inventory.store.change import Change, difference, steps
 from underlay.inventory.store.database import Database, Statements
 from underlay.inventory.store.doubts import pull_doubts, same_doubts, write_doubts
 from underlay.inventory.store.graph import ELEMENT_LABELS, LABELS, RELATIONSHIP_TYPES, Rows, own_columns_of
-from underlay.inventory.store.pull import pull_rows
+from underlay.inventory.store.pull import pull_rows_side_by_side
 from underlay.inventory.store.renaming import Renames, renamed, write_renames
 from underlay.inventory.store.settling import still_concerning
 from underlay.inventory.store.upgrade import UPGRADES
@@ -111,7 +111,8 @@ class Store:
 
     def pull(self, network: str, *, may_be_new: bool = False) -> tuple[NetworkState, Rows]:
         def rows(statements: Statements, state: NetworkState) -> Rows:
-            return {**pull_rows(statements, state.own_columns), DOUBTS: pull_doubts(statements)}
+            tables = pull_rows_side_by_side(self.database, statements, state.own_columns)
+            return {**tables, DOUBTS: pull_doubts(statements)}
 
         return self.read(network, rows, may_be_new=may_be_new)
 

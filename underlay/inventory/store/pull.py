@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
-from underlay.inventory.store.database import Statements
+from underlay.inventory.store.database import Database, Statements
 from underlay.inventory.store.graph import (
     ELEMENT_LABELS,
     RELATIONSHIP_TYPES,
@@ -18,11 +20,25 @@ from underlay.inventory.store.graph import (
 )
 from underlay.loaders.schema import ROUTE_SEPARATOR, TABLES, Table
 
+MANY_NODES = 2_000
 _KIND_OF_LABEL = {label: kind for kind, label in ELEMENT_LABELS.items()}
 
 
 def pull_rows(statements: Statements, own_columns: OwnColumns) -> Rows:
     return {name: pull_table(statements, table, own_columns) for name, table in TABLES.items()}
+
+
+def pull_rows_side_by_side(database: Database, statements: Statements, own_columns: OwnColumns) -> Rows:
+    """The services of a large network come in a second transaction, since the server gives each only one core."""
+    rows = {"nodes": pull_table(statements, TABLES["nodes"], own_columns)}
+    with ThreadPoolExecutor(1) as beside:
+        coming = {}
+        if len(rows["nodes"]) >= MANY_NODES:
+            services = partial(pull_table, table=TABLES["services"], own_columns=own_columns)
+            coming["services"] = beside.submit(database.read, statements.network, services)
+        for name in [name for name in TABLES if name not in rows and name not in coming]:
+            rows[name] = pull_table(statements, TABLES[name], own_columns)
+        return {name: coming[name].result() if name in coming else rows[name] for name in TABLES}
 
 
 def pull_table(statements: Statements, table: Table, own_columns: OwnColumns) -> list[Row]:

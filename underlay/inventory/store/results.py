@@ -52,9 +52,11 @@ def write_results(store: Store, state: NetworkState, command: str, options: Mapp
         statements.run("results.run", run=run, properties=properties)
         for kind, rows in results.figures.items():
             labels = {"Label": LABELS[kind]}
-            statements.each("results.figures", labels, [list(row) for row in rows.items()])
             if kind in ELEMENT_LABELS and rows:
-                statements.run("results.clear_figures", labels, described=list(rows), blank=dict.fromkeys(names[kind]))
+                changes = _changed_figures(statements, labels, rows, sorted(names[kind]))
+            else:
+                changes = [list(row) for row in rows.items()]
+            statements.each("results.figures", labels, changes)
         _write_routes(statements, run, results.routes)
         if results.more:
             results.more(statements, run)
@@ -62,6 +64,26 @@ def write_results(store: Store, state: NetworkState, command: str, options: Mapp
 
     store.database.write(state.name, write)
     return run
+
+
+def _changed_figures(
+    statements: Statements, labels: dict[str, str], rows: Mapping[str, Properties], names: list[str]
+) -> list[list[Any]]:
+    """Each id with those of its figures that the graph does not hold yet. Reading is far cheaper than writing."""
+    changes, blank = [], dict.fromkeys(names)
+    for key, *values in statements.value("pull.elements", labels, keys=["id", *names]):
+        stored = dict(zip(names, values, strict=True))
+        changed = {name: value for name, value in rows.get(key, blank).items() if differs(value, stored[name])}
+        if changed:
+            changes.append([key, changed])
+    return changes
+
+
+def differs(value: Any, stored: Any) -> bool:
+    """A tuple comes back as a list. Cypher tells 1 from true and from 1.0, as Python does not."""
+    if isinstance(value, tuple):
+        value = list(value)
+    return bool(value != stored) or (type(value) is not type(stored) and not isinstance(value, str))
 
 
 def write_links(statements: Statements, links: Links) -> None:

@@ -1,21 +1,20 @@
 """Chunks on a Dask cluster, whose workers have the same release of Underlay installed."""
 
-import hashlib
 import time
 from collections.abc import Callable, Sequence
-from functools import cache
-from pathlib import Path
 from typing import Any
 
-from underlay import analytics
 from underlay.analytics.budget import Chunk, Result, Shared
 from underlay.inventory.errors import UnderlayError
+from underlay.inventory.kept import source_digest
 from underlay.inventory.progress import Progress, log
 from underlay.inventory.workers.payload import Payload, pack, run_packed
 
 CONNECT_SECONDS = 5
 WITHOUT_WORKERS_SECONDS = 10.0
 _POLL_SECONDS = 0.5
+_CODE = ("analytics", "inventory/audit")
+"""The folders whose functions run on the workers."""
 
 
 class Cluster:
@@ -34,7 +33,7 @@ class Cluster:
         self._payload: Payload | None = None
         self._data: Any = None
         self._given_up = False
-        self._release = _release()
+        self._release = source_digest(*_CODE)
 
     def __call__(
         self, work: Callable[[Shared, Chunk], Result], shared: Shared, chunks: Sequence[Chunk]
@@ -93,15 +92,8 @@ class _Opaque:
         self.chunk = chunk
 
 
-@cache
-def _release() -> str:
-    """A digest of the algorithms' source, since two checkouts can differ under one version number."""
-    files = sorted(Path(analytics.__file__).parent.rglob("*.py"), key=Path.as_posix)
-    return hashlib.sha256("".join(file.read_text("utf-8") for file in files).encode()).hexdigest()
-
-
 def _run_in_release(release: str, task: _Opaque, token: str, data: bytes) -> Any:
     """Checked for each chunk, as workers may join at any time."""
-    if release != _release():
+    if release != source_digest(*_CODE):
         raise UnderlayError("a worker has another release of Underlay")
     return run_packed(task.work, token, data, task.chunk)

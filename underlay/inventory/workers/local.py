@@ -7,6 +7,8 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
+from queue import SimpleQueue
 from typing import Any
 
 from underlay.analytics.budget import Chunk, Result, Shared
@@ -28,46 +30,46 @@ class LocalCores:
     def __call__(
         self, work: Callable[[Shared, Chunk], Result], shared: Shared, chunks: Sequence[Chunk]
     ) -> list[Result]:
-        waiting = deque(range(len(chunks)))
-        results: dict[int, Result] = {}
-        progress = Progress("Working, part")
-        threads: list[threading.Thread] = []
+        return self._finish(_Batch(work, shared, chunks))
+
+    def begin(
+        self, work: Callable[[Shared, Chunk], Result], shared: Shared, chunks: Sequence[Chunk]
+    ) -> Callable[[], list[Result]]:
+        """The other processes start now, or when they are through with earlier work. Call the result to join them."""
+        batch = _Batch(work, shared, chunks)
+        self._share(batch)
+        return partial(self._finish, batch)
+
+    def _share(self, batch: "_Batch") -> None:
+        for helper in self._started()[: len(batch.waiting)]:
+            self._payload = pack(batch.shared, self._payload)
+            batch.helpers[helper] = threading.Lock()
+            helper.take_on(batch, self._payload)
+
+    def _finish(self, batch: "_Batch") -> list[Any]:
+        progress, numbers = Progress("Working, part"), range(len(batch.chunks))
 
         def work_here(number: int) -> None:
             start = time.monotonic()
-            results[number] = work(shared, chunks[number])
+            batch.results[number] = batch.work(batch.shared, batch.chunks[number])
             self._seconds_alone += time.monotonic() - start
-            progress(len(results), len(chunks))
-
-        def hand_out(helper: _Helper, payload: Payload) -> None:
-            _hold_back_ctrl_c()
-            for number in _taken(waiting):
-                try:
-                    results[number] = helper.run(work, payload, chunks[number])
-                except Exception as error:  # the chunk is run here instead, where a fault of its own shows again
-                    log.debug("A worker failed: %r", error)
-                    return
+            progress(len(batch.results), len(numbers))
 
         try:
-            for number in _taken(waiting):
-                if waiting and not threads and self._seconds_alone >= WORTH_A_PROCESS_SECONDS and self._started():
-                    self._payload = pack(shared, self._payload)
-                    threads = [
-                        threading.Thread(target=hand_out, args=(helper, self._payload), daemon=True)
-                        for helper in self._started()[: len(waiting)]
-                    ]
-                    for thread in threads:
-                        thread.start()
+            for number in _taken(batch.waiting):
+                worth_it = self._helpers or self._seconds_alone >= WORTH_A_PROCESS_SECONDS
+                if batch.waiting and not batch.helpers and worth_it:
+                    self._share(batch)
                 work_here(number)
-            for thread in threads:
-                thread.join()
-            for number in sorted(set(range(len(chunks))) - results.keys()):
+            for busy in batch.helpers.values():
+                with busy:
+                    pass
+            for number in sorted(set(numbers) - batch.results.keys()):
                 work_here(number)
         except BaseException:
-            waiting.clear()
             self.close()
             raise
-        return [results[number] for number in range(len(chunks))]
+        return [batch.results[number] for number in numbers]
 
     def _started(self) -> list["_Helper"]:
         if self._helpers is None:
@@ -80,6 +82,17 @@ class LocalCores:
         for helper in self._helpers or ():
             helper.close()
         self._helpers = self._payload = None
+
+
+class _Batch:
+    """The chunks of one call."""
+
+    def __init__(self, work: Callable[[Any, Any], Any], shared: Any, chunks: Sequence[Any]) -> None:
+        self.work, self.shared, self.chunks = work, shared, chunks
+        self.waiting = deque(range(len(chunks)))
+        self.results: dict[int, Any] = {}
+        self.helpers: dict[_Helper, threading.Lock] = {}
+        """Each holds its lock while it works on this batch."""
 
 
 def _taken(waiting: deque[int]) -> Iterator[int]:
@@ -105,14 +118,31 @@ class _Helper:
 
         self._pool = loky.ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),))
         self._token = ""
+        self._batches: SimpleQueue[tuple[_Batch, Payload] | None] = SimpleQueue()
+        threading.Thread(target=self._hand_out, daemon=True).start()
 
-    def run(self, work: Callable[[Any, Any], Any], payload: Payload, chunk: Any) -> Any:
+    def take_on(self, batch: _Batch, payload: Payload) -> None:
+        self._batches.put((batch, payload))
+
+    def _hand_out(self) -> None:
+        _hold_back_ctrl_c()
+        for batch, payload in iter(self._batches.get, None):
+            with batch.helpers[self]:
+                for number in _taken(batch.waiting):
+                    try:
+                        batch.results[number] = self._run(batch.work, payload, batch.chunks[number])
+                    except Exception as error:  # the caller runs the chunk, where a fault of its own shows again
+                        log.debug("A worker failed: %r", error)
+                        break
+
+    def _run(self, work: Callable[[Any, Any], Any], payload: Payload, chunk: Any) -> Any:
         data = b"" if payload.token == self._token else payload.data
         result = self._pool.submit(run_packed, work, payload.token, data, chunk).result()
         self._token = payload.token
         return result
 
     def close(self) -> None:
+        self._batches.put(None)
         self._pool.shutdown(kill_workers=True)
 
 
