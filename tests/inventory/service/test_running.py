@@ -8,12 +8,17 @@ from contextlib import suppress
 from urllib.parse import urlsplit
 
 import psutil
+from fastapi.testclient import TestClient
 
 from tests.inventory.service.serving import eventually, serving
 from tests.small_networks import ONE_DUCT, THREE_WAYS
 from underlay.inventory.connection import connect_local
 from underlay.inventory.conversion import rows_from_network
 from underlay.inventory.server import LocalServer
+from underlay.inventory.service.app import application
+from underlay.inventory.service.caller import Service
+from underlay.inventory.service.guard import Tokens
+from underlay.inventory.service.limits import Limits
 from underlay.inventory.store.networks import Store
 
 ENDLESS = {"method": "monte-carlo", "samples": 2**31 - 1, "p": 0.3, "layer": "fiber", "workers": 1, "time_limit": 300}
@@ -106,6 +111,21 @@ def test_long_questions_within_the_limits_and_a_clean_stop(put, store, name, tmp
         assert "Job nightly runs next" in served.log()
         assert token not in served.log()
         assert "Traceback" not in served.log()
+
+
+def test_a_question_is_ended_past_its_time_or_its_memory(put, name):
+    put(THREE_WAYS)
+    service = Service(Limits(overtime=0.1 - ENDLESS["time_limit"]), name, {})
+    app = application(service, Tokens("token", None, made=False), ["testserver"])
+    with TestClient(app, headers={"Authorization": "Bearer token"}) as client:
+        for words in ("after its time limit", "MB of memory"):
+            reply = client.post(f"/api/networks/{name}/reliability", json=ENDLESS)
+            assert (reply.status_code, words in reply.text) == (422, True)
+            service.limits = Limits(memory_mb=-1000)
+
+
+def test_a_port_that_is_taken_is_one_clear_line(served, cli):
+    assert "cannot listen on 127.0.0.1" in cli.run("serve", "--port", urlsplit(served.url).port, status=2).output
 
 
 def test_it_outlives_a_restart_of_the_database(tmp_path):

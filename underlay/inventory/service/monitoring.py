@@ -1,7 +1,7 @@
 """The health check, the log of requests, and the metrics."""
 
 import time
-from functools import partial
+from typing import Any
 
 from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Counter, Gauge, Histogram, generate_latest
@@ -21,14 +21,12 @@ _SECONDS = (0.01, 0.025, 0.05, 0.15, 0.5, 1, 5, 15, 60, 300)
 class Meters:
     def __init__(self) -> None:
         self.registry = CollectorRegistry()
-        counter, gauge, histogram = (
-            partial(kind, namespace="underlay", registry=self.registry) for kind in (Counter, Gauge, Histogram)
-        )
-        self.requests = counter("http_requests", "Requests by route and status.", ["route", "status"])
-        self.seconds = histogram("http_request_seconds", "How long requests took.", ["route"], buckets=_SECONDS)
-        self.questions = gauge("questions_in_progress", "Questions that are running or waiting.")
-        self.database = gauge("database_up", "1 if the database answers.")
-        self.warm = gauge("snapshot_revision", "The revision of each network that is in memory.", ["network"])
+        own: dict[str, Any] = {"namespace": "underlay", "registry": self.registry}
+        self.requests = Counter("http_requests", "Requests by route and status.", ["route", "status"], **own)
+        self.seconds = Histogram("http_request_seconds", "How long requests took.", ["route"], buckets=_SECONDS, **own)
+        self.questions = Gauge("questions_in_progress", "Questions that are running or waiting.", **own)
+        self.database = Gauge("database_up", "1 if the database answers.", **own)
+        self.warm = Gauge("snapshot_revision", "The revision of each network that is in memory.", ["network"], **own)
 
 
 class Observer:

@@ -86,9 +86,10 @@ def _listener(host: str, port: int) -> socket.socket:
     try:
         family, *_, address = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))
         listener = socket.create_server(address, family=family)
-    except (OSError, UnicodeError) as error:
-        cause = os.strerror(error.errno) if isinstance(error, OSError) and (error.errno or 0) > 0 else "no such host"
-        raise UnderlayError(f"cannot listen on {host}, port {port}: {cause}") from None
+    except (socket.gaierror, UnicodeError):
+        raise UnderlayError(f"cannot listen on {host}: there is no such host") from None
+    except OSError as error:
+        raise UnderlayError(f"cannot listen on {host}, port {port}: {os.strerror(error.errno or 0)}") from None
     # Connections inherit this. Without it, a reply's body waits 40 ms for its headers to be acknowledged.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     if not _is_local(listener):
