@@ -48,7 +48,7 @@ def test_every_question_is_described(served):
         assert "time_limit" in operation["requestBody"]["content"]["application/json"]["schema"]["properties"]
 
 
-def test_files_are_sent_and_known_by_their_names(api, put):
+def test_files_are_sent_and_known_by_their_names(api, cli, put, tmp_path):
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         archive.writestr("b.geojson", line([8.001, 49.999], [8.001, 50.001]))
@@ -57,7 +57,9 @@ def test_files_are_sent_and_known_by_their_names(api, put):
         "second": {"name": "b.zip", "base64": base64.b64encode(packed.getvalue()).decode()},
     }
     compared = api.post("route/compare", json=files).json()  # which needs no network
-    assert (compared["diverse"], [route["name"] for route in compared["routes"]]) == (False, ["a.geojson", "b.zip"])
+    (tmp_path / "a.geojson").write_text(files["first"]["text"])
+    (tmp_path / "b.zip").write_bytes(packed.getvalue())
+    assert timeless(compared) == timeless(cli.json("route", "compare", tmp_path / "a.geojson", tmp_path / "b.zip"))
 
     put(replace(THREE_WAYS, nodes=(Node("A", lat=50, lon=8), *THREE_WAYS.nodes[1:])))
     bad = api.post("maintenance", json={"file": {"name": "w.csv", "text": WINDOWS.replace("AN", "nothing")}})

@@ -3,7 +3,8 @@
 import asyncio
 import math
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import Depends, Request, Response
@@ -60,11 +61,13 @@ class Caller:
         network: str,
         *arguments: Any,
         warm: bool = True,
+        stored: bool = True,
         time_limit: float = DEFAULT_TIME_LIMIT,
     ) -> Response:
         """Reply with `work(snapshots, network, *arguments)`, a module's function, from a worker process.
 
-        Work that is not `warm` has only the store, and so never waits for a snapshot. Its `network` may be empty.
+        Work that is not `warm` has only the store, and so never waits for a snapshot. Then the network need not be
+        `stored` either.
         """
         service = self.service
         if service.questions >= service.limits.questions:
@@ -72,7 +75,9 @@ class Caller:
                 429, f"the service is at its limit of {service.limits.questions} questions at once; ask again"
             )
         service.questions += 1
-        answering = asyncio.create_task(self._answer(work, network.replace(SLASH, "/"), arguments, warm, time_limit))
+        network = network.replace(SLASH, "/")
+        team = partial(self._team, network, warm, stored)
+        answering = asyncio.create_task(self._answer(team, work, (network, *arguments), time_limit))
         leaving = asyncio.create_task(self._until_gone())
         try:
             while not answering.done():
@@ -96,22 +101,22 @@ class Caller:
         while (await self._request.receive())["type"] != "http.disconnect":
             pass
 
-    async def _team(self, network: str, warm: bool) -> Team:
+    async def _team(self, network: str, warm: bool, stored: bool) -> Team:
         pool = self.service.pool
         if warm:
             pool.used(network)
             return await pool.current(network)
-        if network:
+        if stored:
             await pool.state(network)
         return await pool.plain()
 
     async def _answer(
-        self, work: Callable[..., Any], network: str, arguments: tuple[Any, ...], warm: bool, time_limit: float
+        self, find: Callable[[], Awaitable[Team]], work: Callable[..., Any], arguments: Sequence[Any], time_limit: float
     ) -> Reply:
         service, compress = self.service, "gzip" in self._request.headers.get("accept-encoding", "")
         seconds = time_limit + service.limits.overtime
-        async with (await self._team(network, warm)).in_use() as team, _Turn(service.turns) as turn:
-            order = work, (network, *arguments), service.pool.link.connections, seconds, compress
+        async with (await find()).in_use() as team, _Turn(service.turns) as turn:
+            order = work, arguments, service.pool.link.connections, seconds, compress
             async with team.worker() as worker:
                 call = asyncio.create_task(worker.call("answer", *order))
                 try:

@@ -57,11 +57,12 @@ def _add(router: APIRouter, offer: Offer) -> None:
         with TemporaryDirectory(prefix=SENT_FOLDER) if takes_files else nullcontext("") as scratch:
             return await caller.run(
                 answer,
-                network if question.database else "",
+                network,
                 question.method,
                 given,
                 scratch,
                 warm=question.database,
+                stored=question.database,
                 time_limit=given["time_limit"],
             )
 

@@ -67,7 +67,7 @@ async def session(caller: Calling) -> Response:
 async def list_networks(caller: Calling) -> Response:
     """The networks and what they hold."""
     await caller.service.pool.read(lambda store: store.networks())  # finds a database that has moved
-    return await caller.run(_networks, "", warm=False)
+    return await caller.run(_networks, "", warm=False, stored=False)
 
 
 def _networks(snapshots: Snapshots, _: str) -> dict[str, Any]:
