@@ -82,7 +82,7 @@ def beside(name: str, package: str, version: str, topology: str, target: int, fa
         load, moved = found.state.load.copy(), effects[first + link]
         load[moved.links, moved.ways] = moved.gbps
         apart = max(apart, np.abs(load[first:] - work["loads"]).max())
-    ours = statistics.median(timed(every_link, network)[1] for _ in range(7))
+    ours = statistics.median(timed(every_link, network)[1] for _ in range(15))
     theirs = peer.seconds("work") / len(peer.work) * links
     rows = [("Underlay", links, ours), (f"{name} {version}", len(peer.work), f"{theirs:,.0f}")]
     table(("tool", "failures run", f"seconds for all {links}"), rows)

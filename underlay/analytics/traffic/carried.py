@@ -11,6 +11,7 @@ from scipy.sparse import csr_array
 from underlay.analytics.failure.incidence import Floats, as_flags, incidence
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.network import Service
+from underlay.analytics.traffic.arcs import both_ways
 from underlay.analytics.traffic.demands import OUT_OF_SERVICE, Demands
 from underlay.analytics.traffic.services import FixedRoutes, Routes
 
@@ -51,22 +52,23 @@ class Carried:
     @classmethod
     def of(cls, model: FailureModel, demands: Demands, carried: Iterable[Service], riding: csr_array) -> Self:
         layers, ends = [], demands.ends
-        unplaced = ends.min(axis=1) < 0
+        least = np.minimum(*ends.T)
+        unplaced = least < 0
         local = (ends[:, 0] == ends[:, 1]) & ~unplaced
         for topology, positions in demands.layers:
             from underlay.analytics.traffic.routed import Hops, Routed  # Without demands, Numba is not needed.
 
             own = positions[~local[positions]]
             source, target = (
-                np.array([vertex[node] for node in ends[own, end].tolist()], np.int64)
+                np.fromiter(map(vertex.__getitem__, ends[own, end].tolist()), np.int64)
                 for end, vertex in enumerate((topology.sends, topology.receives))
             )
             layers.append(Routed(Hops.of(topology, riding), own, source, target, demands.gbps[own]))
-        services = FixedRoutes(Routes.of(model, carried), riding[::2] + riding[1::2])
+        services = FixedRoutes(Routes.of(model, carried), both_ways(riding))
         demand, end = np.nonzero(ends >= 0)
         ending = csr_array((np.ones(len(end)), (ends[demand, end], demand)), shape=(len(model.refs), len(ends)))
         noise = 1e-12 * float(demands.gbps.sum() + services.routes.gbps.sum())
-        out_of_service = ends.min(axis=1) == OUT_OF_SERVICE
+        out_of_service = least == OUT_OF_SERVICE
         return cls(tuple(layers), services, demands.gbps, ending, out_of_service, unplaced, local, noise)
 
     def load(self) -> Floats:

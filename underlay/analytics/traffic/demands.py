@@ -1,6 +1,6 @@
 """Where each demand enters and leaves its layer."""
 
-from collections import defaultdict
+from itertools import compress
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from underlay.analytics.errors import QuestionError
 from underlay.analytics.failure.incidence import Floats
 from underlay.analytics.failure.model import FailureModel
 from underlay.analytics.failure.pairs import housed_nodes, layer_node
+from underlay.analytics.network import Demand
 from underlay.analytics.traffic.arcs import Ints
 from underlay.analytics.traffic.topology import Topology, some, topology
 
@@ -27,19 +28,17 @@ class Demands:
         """Each with the demands that have both their ends in it."""
         self.notes: list[str] = []
         top = model.layer_names[-1] if model.layer_names else None
-        by_layer = defaultdict(list)
-        for at, row in enumerate(rows):
-            by_layer[row.layer or top].append(at)
-        for name, positions in by_layer.items():
-            self._place(model, name, np.array(positions))
+        names = [row.layer or top for row in rows]
+        for name in dict.fromkeys(names):
+            inside = np.array(names, object) == name
+            self._place(model, name, list(compress(rows, inside.tolist())), np.flatnonzero(inside))
 
-    def _place(self, model: FailureModel, name: str | None, positions: Ints) -> None:
-        rows = [model.network.demands[at] for at in positions.tolist()]
+    def _place(self, model: FailureModel, name: str | None, rows: list[Demand], positions: Ints) -> None:
         if name not in model.layer_names:
             where = f"layer {name}" if name else "the network"
             self.notes.append(f"Demands count as lost, as {where} has no links: {some([row.id for row in rows])}.")
             return
-        layer, named = model.layer(name), [end for row in rows for end in (row.a, row.z)]
+        layer, named = model.layer(name), [row.a for row in rows] + [row.z for row in rows]
         housed, ends, enters, faults = housed_nodes(model, layer), {}, {}, []
         for end in dict.fromkeys(named):
             node = model.index.get(f"node:{end}")
@@ -53,8 +52,8 @@ class Demands:
             else:
                 ends[end] = node if inside in model.sites_of(node) else inside
                 enters[ends[end]] = inside
-        self.ends[positions] = np.array([ends[end] for end in named]).reshape(-1, 2)
-        placed = positions[(self.ends[positions] >= 0).all(axis=1)]
+        self.ends[positions] = np.fromiter(map(ends.__getitem__, named), np.int64).reshape(2, -1).T
+        placed = positions[np.minimum(*self.ends[positions].T) >= 0]
         if faults:
             lost = len(positions) - len(placed)
             self.notes.append(f"{lost:,} of the demands in layer {name} count as lost: {some(faults)}.")

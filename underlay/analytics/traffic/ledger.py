@@ -11,7 +11,7 @@ from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.incidence import Floats
 from underlay.analytics.failure.model import NOTHING, FailureModel
 from underlay.analytics.network import Service
-from underlay.analytics.traffic.arcs import riding
+from underlay.analytics.traffic.arcs import both_ways, riding
 from underlay.analytics.traffic.loads import SLACK_GBPS, Traffic, capacities
 from underlay.analytics.traffic.scenarios import risks_of
 from underlay.analytics.traffic.services import FixedRoutes, Routes
@@ -133,7 +133,7 @@ class Ledger:
             routes = Routes.of(model, carried[start : start + _SERVICES_AT_ONCE])
             things = np.flatnonzero(np.diff(routes.needs.indptr)).tolist()
             arcs = riding(model, (thing for thing in things if thing in model.links))
-            passes = (arcs[::2] + arcs[1::2])[:, ::2]
+            passes = both_ways(arcs)[:, ::2]
             passes.data *= self._limited[passes.indices]
             pairs = np.array([(risk, thing) for thing in things for risk in risks_of(exposure, thing)], np.int32)
             fixed = FixedRoutes(routes, passes)

@@ -32,18 +32,15 @@ class Hops:
     def of(cls, topology: Topology, riding: csr_array) -> Self:
         hops, width = topology.hops, riding.shape[0]
         tail, head = (np.array([hop[end] for hop in hops], np.int64) for end in (0, 1))
-        needs = csr_array(incidence([hop.needs for hop in hops], width // 2).T)
+        needs = incidence([hop.needs for hop in hops], width // 2).T.tocsr()
         arcs = incidence([hop.arcs for hop in hops], width) @ riding
         costs = np.array(topology.costs, np.int64)
-        unsorted = cls(len(topology.nodes), np.arange(len(hops)), tail, head, costs, needs, arcs)
-        return unsorted.only(np.argsort(tail, kind="stable"))
-
-    def only(self, kept: Ints) -> Self:
-        columns = {name: getattr(self, name)[kept] for name in ("numbers", "tail", "head", "cost", "arcs")}
-        return replace(self, needs=self.needs[:, kept], **columns)
+        return cls(len(topology.nodes), np.arange(len(hops)), tail, head, costs, needs, arcs)
 
     def without(self, state: csr_array) -> Self:
-        return self.only(np.flatnonzero((state @ self.needs).toarray()[0] == 0))
+        kept = np.flatnonzero((state @ self.needs).toarray()[0] == 0)
+        columns = {name: getattr(self, name)[kept] for name in ("numbers", "tail", "head", "cost", "arcs")}
+        return replace(self, needs=self.needs[:, kept], **columns)
 
     def graph(self) -> Graph:
         inward, bounds = np.argsort(self.head, kind="stable"), np.arange(self.vertices + 1)
@@ -93,7 +90,10 @@ class Routed:
         shift, lost, stranded = np.zeros(failed.shape), np.full(failed.shape[0], self.lost), self.stranded.copy()
         failures = failed.indptr.astype(np.int64), _index(failed.indices)
         ecmp.repair(self._graph, self._matrix, self.trees, *failures, self._scratch(), shift, lost, stranded)
-        return csr_array(shift) @ self.hops.arcs, lost, stranded
+        moved = np.flatnonzero(shift != 0)
+        starts = np.searchsorted(moved, shift.shape[1] * np.arange(len(lost) + 1))
+        sparse = csr_array((shift.ravel()[moved], moved % max(1, shift.shape[1]), starts), shape=failed.shape)
+        return sparse @ self.hops.arcs, lost, stranded
 
     def _scratch(self) -> Scratch:
         """Made for each call, so that threads share nothing that changes."""

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from underlay.analytics.budget import UNLIMITED, Budget
 from underlay.analytics.failure.incidence import Floats
-from underlay.analytics.traffic.arcs import Ints
+from underlay.analytics.traffic.arcs import Ints, row_numbers
 from underlay.analytics.traffic.carried import STATES_AT_ONCE, Carried
 from underlay.analytics.traffic.loads import Lost, State, Traffic, share_of
 from underlay.analytics.traffic.scenarios import Scenario, scenarios, single_risks
@@ -19,6 +19,8 @@ NO_RISK = -1
 MOST_OVERLOADS = 2_000_000
 """The effects share this much room equally, and each keeps its fullest."""
 _STATES_A_CHUNK = 8 * STATES_AT_ONCE
+_LOADS_AT_ONCE = 2**17
+"""A small network takes more states at once, as setting up a batch would cost more than working it out."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -159,11 +161,11 @@ class _Part(NamedTuple):
 
 
 def _sweep_chunk(task: _Task, chunk: Sequence[Scenario]) -> _Part:
-    tally = _Tally(task)
-    for at in range(0, len(chunk), STATES_AT_ONCE):
+    tally, size = _Tally(task), max(STATES_AT_ONCE, _LOADS_AT_ONCE // len(task.base))
+    for at in range(0, len(chunk), size):
         if task.budget.expired():
             break
-        batch = chunk[at : at + STATES_AT_ONCE]
+        batch = chunk[at : at + size]
         shifts = task.carried.shifts(task.carried.states(each.down for each in batch))
         tally.add(batch, shifts.arcs, shifts.lost)
     arcs = np.flatnonzero(tally.rise)
@@ -181,24 +183,38 @@ class _Tally:
 
     def join(self, part: _Part) -> None:
         self.effects += part.effects
-        higher = part.rise > self.rise[part.arcs] + self._task.carried.noise
-        self.rise[part.arcs[higher]], self.cause[part.arcs[higher]] = part.rise[higher], part.cause[higher]
+        self._raise(part.arcs, part.rise, part.cause)
         self.overloading[part.overloading.indices] += part.overloading.data
 
     def add(self, batch: Sequence[Scenario], shifts: csr_array, lost: Floats) -> None:
-        task, noise, bounds = self._task, self._task.carried.noise, shifts.indptr.tolist()
-        for row, (scenario, losses) in enumerate(zip(batch, lost.tolist(), strict=True)):
-            arcs, shift = (column[bounds[row] : bounds[row + 1]] for column in (shifts.indices, shifts.data))
-            higher = shift > self.rise[arcs] + noise
-            self.rise[arcs[higher]], self.cause[arcs[higher]] = shift[higher], scenario.risks[0]
-            load, over, moved = task.base[arcs] + shift, _NO_CHANGES, _NO_CHANGES
-            if len(kept := np.flatnonzero((load > task.allowed[arcs]) & (shift > noise))):
-                self.overloading[arcs[kept] >> 1] += len(scenario.risks)
-                over = _largest(arcs[kept], load[kept], share_of(load[kept], task.capacity[arcs[kept]]), task.most_over)
-            if task.most_moved:
-                kept = np.flatnonzero(task.shown[arcs] & (np.abs(shift) > noise))
-                moved = _largest(arcs[kept], task.carried.clean(load[kept]), np.abs(shift[kept]), task.most_moved)
-            self.effects.append(Effect(scenario.risks, Lost(*losses), over, moved))
+        task, noise, rows = self._task, self._task.carried.noise, row_numbers(shifts)
+        arcs, shift = shifts.indices, shifts.data
+        self._raise(arcs, shift, np.array([each.risks[0] for each in batch])[rows])
+        load = task.base[arcs] + shift
+        over, moved = [_NO_CHANGES] * len(batch), [_NO_CHANGES] * len(batch)
+        for row, kept in _by_row(rows, (load > task.allowed[arcs]) & (shift > noise)):
+            self.overloading[arcs[kept] >> 1] += len(batch[row].risks)
+            fullness = share_of(load[kept], task.capacity[arcs[kept]])
+            over[row] = _largest(arcs[kept], load[kept], fullness, task.most_over)
+        for row, kept in _by_row(rows, task.shown[arcs] & (np.abs(shift) > noise)) if task.most_moved else ():
+            moved[row] = _largest(arcs[kept], task.carried.clean(load[kept]), np.abs(shift[kept]), task.most_moved)
+        self.effects += map(Effect, (each.risks for each in batch), map(Lost._make, lost.tolist()), over, moved)
+
+    def _raise(self, arcs: np.ndarray, rise: Floats, cause: Ints) -> None:
+        noise = self._task.carried.noise
+        higher = np.flatnonzero(rise > self.rise[arcs] + noise)
+        arcs, rise, cause = arcs[higher], rise[higher], cause[higher]
+        np.maximum.at(self.rise, arcs, rise)
+        highest = rise >= self.rise[arcs] - noise
+        raised, first = np.unique(arcs[highest], return_index=True)
+        self.cause[raised] = cause[highest][first]
+
+
+def _by_row(rows: Ints, chosen: NDArray[np.bool_]) -> Iterator[tuple[int, Ints]]:
+    """Each row that has chosen entries, with those."""
+    entries = np.flatnonzero(chosen)
+    found, starts = np.unique(rows[entries], return_index=True)
+    return zip(found.tolist(), np.split(entries, starts)[1:], strict=True)
 
 
 def _largest(arcs: np.ndarray, load: Floats, size: Floats, most: int) -> Changes:

@@ -41,7 +41,7 @@ class Topology:
     receives: dict[int, int]
     """These two give a node's vertex."""
     hops: list[Hop]
-    """Between vertices."""
+    """Between vertices, in the order of their tails."""
     costs: list[int]
     """By hop, its metric as a positive whole number, so that ties are exact."""
     notes: list[str]
@@ -66,6 +66,7 @@ def topology(model: FailureModel, layer: Layer, ends: Mapping[int, int]) -> Topo
         if end != site:
             hops += [Hop(sends[end], sends[site], 0, (), (end,)), Hop(receives[site], sends[end], 0, (), (end,))]
     nodes += dead_ends
+    hops.sort(key=lambda hop: hop.tail)
     costs, digits = _costs(hops, len(nodes), bool(free))
     if digits is not None:
         notes.append(f"The metrics of layer {layer.name} are compared to the nearest {10.0**-digits:g}.")
