@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 _NO_DEMANDS = (
     "network {} has no traffic: no demands, and no services with a route and a bandwidth. "
-    "Load a table of demands with the columns id, a, z and gbps; docs/traffic.md gives the other ways"
+    "Load a table of demands (a, z, gbps) or a matrix, or load with --demands traffic for those of SNDlib and "
+    "TopoHub, or with --demands gravity to assume them from each node's total"
 )
 
 

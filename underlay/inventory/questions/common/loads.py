@@ -53,7 +53,7 @@ def _link_row(result: Loads, key: str, link: LinkLoad) -> dict[str, object]:
     change = max(link.change_gbps, link.reverse_change_gbps, key=abs)
     return {
         "link": key,
-        "a to z": f"{link.a} to {link.z}",
+        "ends": f"{link.a} to {link.z}",
         "capacity": link.capacity_gbps,
         "load": link.load_gbps,
         "back": link.reverse_load_gbps,
