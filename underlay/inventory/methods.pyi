@@ -412,7 +412,7 @@ class Questions:
             max_pairs: List this many of the pairs that cannot be protected, and as many that need three routes or
                 more.
         """
-    def traffic(self, *, fail: Sequence[str] | None = None, utilisation: float = 1.0, paths: Sequence[str] | None = None, sweep: bool = True, minutes: bool = True, **options: Unpack[SharedOptions]) -> Answer[Loads]:
+    def traffic(self, *, fail: Sequence[str] | None = None, utilisation: float = 1.0, paths: Sequence[str] | None = None, sweep: bool = True, minutes: bool = True, changed: bool = False, **options: Unpack[SharedOptions]) -> Answer[Loads]:
         """Show how full each link gets, and which failure fills it.
 
         Demands follow the shortest paths by metric and split equally over equal next hops (ECMP), and services add
@@ -427,6 +427,7 @@ class Questions:
             paths: Show the paths of the demand with this id. You can give several.
             sweep: Try each further failure, for the worst loads and the minutes a year.
             minutes: Work out the minutes a year of overload and of lost traffic.
+            changed: List only the links that --fail changes, those over the limit, and the fullest.
         """
     def write_back(self, server: str | None = None, *, apply: bool = False, **options: Unpack[SharedOptions]) -> Answer[WrittenBack]:
         """Show the verdict on each circuit in NetBox.

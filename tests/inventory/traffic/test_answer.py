@@ -16,15 +16,16 @@ from underlay.analytics.traffic import sweep
 from underlay.analytics.traffic.loads import Traffic
 from underlay.inventory.audit import capacity
 from underlay.inventory.audit.checking import Checking
-from underlay.inventory.traffic.study import Listing, Study
+from underlay.inventory.traffic.listing import Listing
+from underlay.inventory.traffic.study import Study
 from underlay.inventory.traffic.wording import verdict
 
 
-def studied(network, *failed, limit=1.0, budget=UNLIMITED):
+def studied(network, *failed, limit=1.0, layer=None, changed=False, budget=UNLIMITED):
     exposure = Exposure(FailureModel(network))
-    study = Study(Listing(Traffic(exposure), Checking(exposure)), exposure.model.path(failed), limit)
+    study = Study(Listing(Traffic(exposure), Checking(exposure)), exposure.model.path(failed), limit, layer)
     study.try_each_risk(budget)
-    return study.answer()
+    return study.answer(changed=changed)
 
 
 def findings(network):
@@ -146,3 +147,15 @@ def test_a_further_risk_is_told_without_what_is_down_already():
     assert loads.story == "losing fiber AN takes down LN, whose traffic moves to LS and LM"
     assert loads.links["LM"].worst_story == "losing fiber AS takes down LS, whose traffic moves to LM"
     assert (loads.links["LN"].down, loads.links["LN"].change_gbps, loads.links["LS"].change_gbps) == (True, -70, 60)
+
+
+def test_a_layer_under_the_traffic_is_listed_when_it_is_asked_for():
+    assert list(studied(BUSY).links) == ["LN", "LS", "LM"]
+    assert studied(BUSY, layer="fiber").links["AN"].load_gbps == 70
+
+
+def test_listing_only_what_changed_leaves_the_figures_whole():
+    idle = with_rows(BUSY, lightpaths=[Lightpath("LX", "RA", "RZ", ("fiber:AM", "fiber:MZ"), metric=9)])
+    whole, part = (studied(idle, "fiber:AN", changed=changed) for changed in (False, True))
+    assert whole.links.keys() - part.links.keys() == {"LX"}
+    assert (replace(part, links=whole.links), verdict(part)) == (whole, verdict(whole))

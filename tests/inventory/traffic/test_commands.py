@@ -51,6 +51,7 @@ def test_one_state_and_the_paths_of_a_demand(cli, put):
     answer = cli.json("traffic", "--fail", "AN", "--fail", "node:S", "--no-sweep", "--paths", "T1", "--paths", "T2")
     assert (answer["failed"], answer["worst_utilisation"]) == (["fiber:AN", "node:S"], None)
     assert answer["paths"]["T2"]["hops"] == [{"link": "LM", "a": "RZ", "z": "RA", "gbps": 20}]
+    assert "traffic --fail" in cli.run("impact", "D4").stdout
     assert "2 paths of metric 1" in cli.run("traffic", "--paths", "T1", "--no-minutes").stdout
     assert "140 Gb/s in 2 demands is lost" in cli.run("traffic", "--fail", "Router A", "--paths", "T1").stdout
     assert "did you mean demand:T1" in cli.run("traffic", "--paths", "t1", status=2).stderr
@@ -61,6 +62,7 @@ def test_a_network_with_no_demands_says_so(cli, put):
     put(THREE_WAYS)
     assert "There are no demands" in cli.run("traffic").stdout
     assert cli.json(*AUDIT)["traffic"] is None
+    assert "traffic --fail" not in cli.run("impact", "D4").stdout
     put(replace(THREE_WAYS, services=()))
     assert "Load a table of demands" in cli.run("traffic", status=2).stderr
 

@@ -40,6 +40,9 @@ WITH DISTINCT n
 MATCH (a)<-[:ENDS_AT {end: 'a'}]-(n)-[:ENDS_AT {end: 'z'}]->(z)
 RETURN collect(n.id) AS ids, collect(a.id) AS a, collect(z.id) AS z, collect(coalesce(n.layer, '')) AS layers
 
+// @has_demands
+RETURN EXISTS { MATCH (d:Demand {network: $network}) WHERE d.id IS NOT NULL } AS found
+
 // @unrouted
 MATCH (n:__Label__ {network: $network}) WHERE n.id IS NOT NULL AND NOT (n)-[:__TYPE__]->()
 RETURN count(n) AS count

@@ -14,10 +14,11 @@ from underlay.analytics.traffic.topology import row_of
 from underlay.inventory.audit.checking import Checking
 from underlay.inventory.finding import Finding
 from underlay.inventory.severity import Severity
+from underlay.inventory.traffic.listing import Listing
 from underlay.inventory.traffic.overloads import Cause, by_cause, over_limit, raising
 from underlay.inventory.traffic.result import Loads
 from underlay.inventory.traffic.story import Stories
-from underlay.inventory.traffic.study import Listing, Study
+from underlay.inventory.traffic.study import Study
 from underlay.inventory.traffic.wording import gbps, precise
 from underlay.loaders.wording import counted, listed
 

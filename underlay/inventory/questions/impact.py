@@ -111,6 +111,8 @@ def impact(
     for name, count in unrouted.items():
         if count:
             job.notes.append(f"{name.capitalize()} with no route ({count}) may be down too: their risks are unknown.")
+    if around.has_demands or job.network.demands:
+        job.notes.append("Demands are not counted here; `underlay traffic --fail` shows where they move.")
     result = Impact(
         **vars(_losses(model, tripped, found.down, found.services_down)),
         failed=model.names(set(failed)),
@@ -144,6 +146,7 @@ class _Surroundings:
         self._texts = texts
         self._cascade = cascade
         self.unrouted: dict[str, int] = {}
+        self.has_demands = False
 
     def pull(self, store: Store, network: str) -> tuple[NetworkState, Rows]:
         from underlay.inventory.references import UnknownReference
@@ -169,7 +172,7 @@ class _Surroundings:
             places, {kind: surroundings.pull_named(statements, kind, ids) for kind in ("group", *LINKS)}
         )
         failed = [ref for text in self._texts for ref in references.resolve_all(text)]
-        self.unrouted = surroundings.count_unrouted(statements)
+        self.unrouted, self.has_demands = surroundings.count_unrouted(statements), surroundings.has_demands(statements)
         members = surroundings.pull_members(statements, sorted(id_of(ref) for ref in failed if kind_of(ref) == "group"))
         inside: Rows = defaultdict(list)
         for row in members:

@@ -48,6 +48,9 @@ def traffic(
     ] = None,
     sweep: Annotated[bool, About("Try each further failure, for the worst loads and the minutes a year.")] = True,
     minutes: Annotated[bool, About("Work out the minutes a year of overload and of lost traffic.")] = True,
+    changed: Annotated[
+        bool, About("List only the links that --fail changes, those over the limit, and the fullest.")
+    ] = False,
 ) -> Answer[Loads]:
     """Show how full each link gets, and which failure fills it.
 
@@ -69,10 +72,10 @@ def traffic(
         study.try_each_risk(job.budget)
         if minutes:
             study.count_minutes(job.budget.share(0.5))
-    result = study.answer(demands)
+    result = study.answer(demands, changed=changed)
     job.notes += result.notes
     every_risk = model.kinds == set(RISK_KINDS) and options.cascade and result.swept and not result.cut_short
-    whole = every_risk and not failed and options.layer is None
+    whole = every_risk and not (failed or changed) and options.layer is None
     figures = link_figures(result, job.state.revision, planning_figures) if whole else {}
     return job.finish(result, run_summary(result), figures=figures, probabilities=result.how_often is not None)
 

@@ -101,6 +101,10 @@ def _bare_links(statements: Statements, kind: str, at_nodes: Collection[str] | N
     }
 
 
+def has_demands(statements: Statements) -> bool:
+    return bool(statements.value("surroundings.has_demands"))
+
+
 def count_unrouted(statements: Statements) -> dict[str, int]:
     """Of the lightpaths and of the services, how many have no route."""
     return {

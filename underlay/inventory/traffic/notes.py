@@ -32,8 +32,7 @@ def network_notes(traffic: Traffic) -> list[str]:
 def answer_notes(traffic: Traffic, loads: Loads) -> list[str]:
     notes = []
     if loads.links_without_capacity:
-        names = [key for key, link in loads.links.items() if link.capacity_gbps is None]
-        notes.append(f"Links with no capacity ({len(names):,}) are in no utilisation or overload: {listed(names, 3)}.")
+        notes.append(f"Links with no capacity ({loads.links_without_capacity:,}) are in no utilisation or overload.")
     if count := len(traffic.unknown_links):
         notes.append(
             f"Traffic may take links whose route is not fully known ({count:,}). A link with no route is tried as "

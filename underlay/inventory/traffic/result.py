@@ -143,6 +143,7 @@ class Loads:
     """Of the links that have a capacity."""
     lost_gbps: float
     services_lost_gbps: float
+    link_count: int
     links_without_capacity: int
     worst_utilisation: float | None = None
     worst_lost_gbps: float | None = None

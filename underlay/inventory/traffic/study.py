@@ -1,6 +1,5 @@
 """From the loads that were worked out to the answer that names them."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -8,41 +7,18 @@ from typing import Any
 import numpy as np
 
 from underlay.analytics.budget import Budget
-from underlay.analytics.network import PHYSICAL_LAYER
-from underlay.analytics.traffic.loads import SLACK_GBPS, Traffic
+from underlay.analytics.failure.incidence import Floats
+from underlay.analytics.traffic.arcs import Ints
+from underlay.analytics.traffic.loads import SLACK_GBPS
 from underlay.analytics.traffic.minutes import HowOften, Minutes, how_often
 from underlay.analytics.traffic.paths import paths
 from underlay.analytics.traffic.sweep import NO_RISK, Sweep, sweep
 from underlay.inventory.answer import picked
 from underlay.inventory.traffic import result
-from underlay.inventory.traffic.notes import answer_notes, network_notes
+from underlay.inventory.traffic.listing import Listing
+from underlay.inventory.traffic.notes import answer_notes
 from underlay.inventory.traffic.overloads import Cause, by_cause, over_limit, utilisation, worst_risk
-from underlay.inventory.traffic.story import Stories, Words
-
-
-class Listing:
-    """The links that an answer lists, and their keys. Keep one for a `Traffic`."""
-
-    def __init__(self, traffic: Traffic, words: Words) -> None:
-        self.traffic, self.words, model = traffic, words, traffic.model
-        self.intact, self.notes = traffic.state(), network_notes(traffic)
-        # The fibers under a layer have a load too, which says nothing without a capacity.
-        routed = {row.layer for row in model.network.demands} | set(model.layer_names[-1:])
-        links = [
-            link
-            for link in traffic.links
-            if link in model.rides or PHYSICAL_LAYER in routed or traffic.capacity[link] < np.inf
-        ]
-        ids = Counter(map(model.id, links))
-        self.keys = {
-            link: model.id(link) if link in model.rides or ids[model.id(link)] == 1 else model.refs[link]
-            for link in links
-        }
-        """A link's id, or the reference of a fiber that has the id of a lightpath."""
-        self.facts = {
-            link: (model.refs[link], model.layer_of(link), model.id(model.ends[link][0]), model.id(model.ends[link][1]))
-            for link in links
-        }
+from underlay.inventory.traffic.story import Stories
 
 
 class Study:
@@ -53,7 +29,7 @@ class Study:
     ) -> None:
         self._listing, self._failed, self._limit = listing, tuple(dict.fromkeys(failed)), limit
         self._traffic, self._model = listing.traffic, listing.traffic.model
-        self._keys = {link: key for link, key in listing.keys.items() if layer in (None, listing.facts[link][1])}
+        self._keys = {link: listing.keys[link] for link in listing.links(layer)}
         self._stories = Stories(listing.words, self._failed)
         self.state = self._traffic.state(failed) if failed else listing.intact
         self.sweep: Sweep | None = None
@@ -68,11 +44,11 @@ class Study:
     def count_minutes(self, budget: Budget) -> None:
         self._often = how_often(self._traffic, self._failed, self._limit, budget)
 
-    def answer(self, demands: Sequence[int] = ()) -> result.Loads:
-        """With the paths of the demands at these positions."""
+    def answer(self, demands: Sequence[int] = (), *, changed: bool = False) -> result.Loads:
+        """With the paths of the demands at these positions, and all links or only the `changed` ones."""
         model, state, rows = self._model, self.state, self._model.network.demands
-        links = self._links()
-        rated = [share for link in links.values() if (share := link.peak_utilisation) is not None]
+        listed = np.fromiter(self._keys, int)
+        rated = listed[self._traffic.capacity[listed] < np.inf]
         lost = [
             result.LostDemand(rows[at].id, rows[at].a, rows[at].z, rows[at].gbps, reason)
             for at, reason in state.lost_demands.items()
@@ -83,24 +59,24 @@ class Study:
             utilisation_limit=self._limit,
             demands=len(rows),
             offered_gbps=float(self._traffic.demands.gbps.sum()),
-            max_utilisation=max(rated, default=None),
+            max_utilisation=self._fullest(state.load, rated),
             lost_gbps=state.lost.gbps,
             services_lost_gbps=state.lost.services_gbps,
-            links_without_capacity=len(links) - len(rated),
+            link_count=len(listed),
+            links_without_capacity=len(listed) - len(rated),
             exact=not (self._failed and self._traffic.unknown_links - state.down),
-            links=links,
+            links=self._links(self._changed(listed) if changed else listed.tolist()),
             lost=tuple(sorted(lost, key=lambda one: -one.gbps)),
             overloads=tuple(self._standing()),
             paths={rows[at].id: self._routing(at) for at in demands},
         )
-        loads = loads if self.sweep is None else self._with_worst(loads, self.sweep)
+        loads = loads if self.sweep is None else self._with_worst(loads, self.sweep, rated)
         return replace(loads, notes=(*self._listing.notes, *answer_notes(self._traffic, loads)))
 
-    def _with_worst(self, loads: result.Loads, swept: Sweep) -> result.Loads:
-        rated = (link.worst_utilisation for link in loads.links.values())
+    def _with_worst(self, loads: result.Loads, swept: Sweep, rated: Ints) -> result.Loads:
         return replace(
             loads,
-            worst_utilisation=max((share for share in rated if share is not None), default=None),
+            worst_utilisation=self._fullest(swept.worst, rated),
             worst_lost_gbps=swept.worst_lost.gbps,
             worst_lost_risk=None if swept.worst_lost_risk is None else self._model.refs[swept.worst_lost_risk],
             risks=swept.risks,
@@ -108,11 +84,24 @@ class Study:
             exact=swept.exact,
             overloads=(*loads.overloads, *self._caused()),
             losses=tuple(self._losses(swept)),
-            how_often=self._often and _frequency(self._often),
+            how_often=_frequency(self._often) if self._often else None,
         )
 
-    def _links(self) -> dict[str, result.LinkLoad]:
-        traffic, links, load = self._traffic, list(self._keys), self.state.load
+    def _fullest(self, load: Floats, rated: Ints) -> float | None:
+        return float(self._traffic.utilisation(load)[rated].max()) if len(rated) else None
+
+    def _changed(self, listed: Ints) -> list[int]:
+        """With those that are down or over the limit, and those that the verdict names."""
+        traffic, load = self._traffic, self.state.load
+        kept = np.abs(load - self._listing.intact.load).max(axis=1) >= SLACK_GBPS
+        kept[[*self.state.down, *over_limit(traffic, load, self._limit)]] = True
+        for each in (load, *([self.sweep.worst] if self.sweep else [])) if len(listed) else ():
+            kept[listed[np.lexsort((each.max(axis=1)[listed], traffic.utilisation(each)[listed]))[-1]]] = True
+        links: list[int] = listed[kept[listed]].tolist()
+        return links
+
+    def _links(self, links: list[int]) -> dict[str, result.LinkLoad]:
+        traffic, load = self._traffic, self.state.load
         change = load[links] - self._listing.intact.load[links]
         change[np.abs(change) < SLACK_GBPS] = 0
         found = {}

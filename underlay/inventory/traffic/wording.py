@@ -26,7 +26,7 @@ def sentence(text: str) -> str:
 
 def offered(loads: Loads) -> str:
     demands = f"{gbps(loads.offered_gbps)} Gb/s in {counted(loads.demands, 'demand')}"
-    return f"Traffic: {demands if loads.demands else 'services alone'}, on {counted(len(loads.links), 'link')}."
+    return f"Traffic: {demands if loads.demands else 'services alone'}, on {counted(loads.link_count, 'link')}."
 
 
 def verdict(loads: Loads) -> list[str]:
