@@ -123,6 +123,12 @@ def cogent(city):
     return mail("Cogent <noreply@cogentco.com>", "Planned Network Maintenance", text)
 
 
+def test_a_mail_with_a_broken_sender_is_refused_in_words(tmp_path):
+    (tmp_path / "a.eml").write_text("From: noc@\nSubject: Works\nDate: Tue, 1 Jan 2030 00:00:00 +0000\n\nHello")
+    with pytest.raises(InputError, match="no carrier"):
+        read_windows(tmp_path / "a.eml")
+
+
 def test_a_mail_is_read_without_calling_anybody(folder, monkeypatch):
     calls = []
     monkeypatch.setenv("PARSER_OPENAI_API_KEY", "invented")

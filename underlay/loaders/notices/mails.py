@@ -37,7 +37,7 @@ def read_mail(source: Source, zone: tzinfo | None) -> list[Notice]:
     if any(re.search("(?i)X-MAINTNOTE-(OBJECT-ID|STATUS:CANCEL)", text) for text in calendars):
         notices = [notice for text in calendars for notice in read_calendar(text, source.name, zone)]
     else:
-        sender = f"{message.get('From', '')} {message.get('Reply-To', '')}"
+        sender = " ".join(_header(message, name) for name in ("From", "Reply-To"))
         text = "\n".join((message.get("Subject", ""), body, *calendars))
         notices = [_notice(each, source) for each in _parsed(source, sender, text)]
     # A length in the text is not known to hold for each of several circuits.
@@ -48,6 +48,13 @@ def read_mail(source: Source, zone: tzinfo | None) -> list[Notice]:
         else each
         for each in notices
     ]
+
+
+def _header(message: Message, name: str) -> str:
+    try:
+        return str(message.get(name, ""))
+    except Exception:  # Python's parser fails in many ways on a broken address, such as `noc@`
+        return " ".join(value for key, value in message.raw_items() if key.lower() == name.lower())
 
 
 def _texts(message: Message) -> Iterator[str]:
