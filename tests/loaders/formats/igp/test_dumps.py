@@ -207,3 +207,26 @@ def test_a_dump_that_is_cut_short_loads_only_by_force_and_removes_nothing(networ
 def test_what_cannot_be_used_is_refused_with_advice(network, text, cause):
     with pytest.raises(InputError, match=cause):
         network.load(dump=text)
+
+
+OPAQUE = {
+    "junos": "OpaqArea*1.0.0.3  {a}  0x80000002  17  0x22 0x1e4  136\n  Link (2), length 112:\n"
+    "    LinkID (2), length 4:\n      {b}\n    LocIfAdr (3), length 4:\n      10.0.2.1\n"
+    "    MaxBW (6), length 4:\n      1000Mbps\n    MaxRsvBW (7), length 4:\n      10Mbps\n"
+    "    SRLG (16), length 8:\n      {srlgs}\n    Color (9), length 4:\n      0\n",
+    "xe": "  Type-10 Opaque Link Area Link States (Area 0)\n  LS age: 3\n  LS Type: Opaque Area Link\n"
+    "  Link State ID: 1.0.0.3\n  Advertising Router: {a}\n  LS Seq Number: 80000002\n"
+    "    Link connected to Point-to-Point network\n      Link ID : {b}\n      Interface Address : 10.0.2.1\n"
+    "      Maximum bandwidth : 125000000\n      Shared Risk Link Groups : {srlgs}\n    Number of Links : 1\n",
+}
+
+
+@pytest.mark.parametrize("vendor", OPAQUE)
+def test_ospfs_traffic_engineering_goes_to_the_right_parallel_link(network, vendor):
+    def dump(srlgs):
+        return ospf(WIRES[:2], vendor) + OPAQUE[vendor].format(a=router_id("a"), b=router_id("b"), srlgs=srlgs)
+
+    (link,) = [row for row in network.load(dump=dump("7 8")).rows["lightpaths"] if "capacity_gbps" in row]
+    assert (link["metric"], link["capacity_gbps"]) == (20, 1)
+    assert network.members == [("7", link["id"]), ("8", link["id"])] and not network.dataset.doubts
+    assert network.load(dump=dump("north")).dataset.doubts[0].kind == "unread-input"
