@@ -16,6 +16,7 @@ from underlay.analytics.traffic import sweep
 from underlay.analytics.traffic.loads import Traffic
 from underlay.inventory.audit import capacity
 from underlay.inventory.audit.checking import Checking
+from underlay.inventory.traffic.figures import planning_figures
 from underlay.inventory.traffic.listing import Listing
 from underlay.inventory.traffic.study import Study
 from underlay.inventory.traffic.wording import verdict
@@ -159,3 +160,9 @@ def test_listing_only_what_changed_leaves_the_figures_whole():
     whole, part = (studied(idle, "fiber:AN", changed=changed) for changed in (False, True))
     assert whole.links.keys() - part.links.keys() == {"LX"}
     assert (replace(part, links=whole.links), verdict(part)) == (whole, verdict(whole))
+
+
+def test_an_estimate_of_no_minutes_from_few_samples_is_not_stored():
+    link = replace(studied(BUSY).links["LM"], minutes_over_per_year=0.0)
+    for most, stored in ((0.2, 0.0), (900.0, None)):
+        assert planning_figures(replace(link, minutes_over_interval=(0.0, most)))["minutes_over_per_year"] == stored

@@ -75,6 +75,7 @@ def test_an_audit_that_runs_out_of_time_resolves_no_overload(cli, put, tmp_path)
     put(with_links(LM={"capacity_gbps": 400}))
     hurried = cli.json(*AUDIT, "--time-limit", "0")
     assert (overloads(hurried), hurried["resolved"], hurried["exact"], fullest(cli)["LM"]) == ({}, [], False, 3.25)
+    assert "may still stand" in cli.run("history", "compare").stdout
     assert cli.json(*AUDIT)["resolved"] == ["overload:group:D4"]
     assert fullest(cli)["LM"] == 0.325
     assert "the fullest link, LN, reaches 130%" in cli.run(*AUDIT).stdout

@@ -61,7 +61,7 @@ def compare_runs(store: Store, network: str, before: str | None = None, after: s
         notes = tuple(
             f"Run {run.id} looked at part of the network's risks or layers, so a finding that it lacks may still stand."
             for run in (old, new)
-            if run not in whole
+            if run not in whole or run.summary.get("traffic_risks_untried")
         )
         findings = finding_changes(_sightings(statements, old), _sightings(statements, new))
         return RunComparison(network, old, new, findings, summary, notes)

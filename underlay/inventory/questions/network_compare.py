@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from underlay.inventory.audit.layers import LayerAudit
     from underlay.inventory.audit.run import Audit
     from underlay.inventory.audit.services import ServiceAudit
+    from underlay.inventory.finding import Finding
     from underlay.inventory.jobs.job import Job
 
 _SERVICE_KEYS = ("diverse", "fatal_risks", "unknown_links", "unavailability", "downtime_minutes_per_year")
@@ -129,11 +130,17 @@ def network_compare(
     old, new = _audited(job, before), _audited(job, after)
     audits = old.result, new.result
     layers = [layer for audit in audits for layer in audit.layers.values()]
+    cut_short = any(audit.traffic and audit.traffic.cut_short for audit in audits)
+
+    def sure(finding: Finding) -> bool:
+        """An overload that one audit lacks may be that of a risk which it had no time for."""
+        return not (cut_short and finding.kind == "overload" and finding.severity == "medium")
+
     result = Comparison(
         all(a.exact for a in audits) and all(layer.cut_exact and layer.failure_probability_exact for layer in layers),
         _side(old),
         _side(new),
-        finding_changes(*([Sighting(f.id, f.severity, f.message) for f in audit.findings] for audit in audits)),
+        finding_changes(*([Sighting(f.id, f.severity, f.message) for f in a.findings if sure(f)] for a in audits)),
         differing_things(old.result.services, new.result.services, _SERVICE_KEYS, _service_doubts),
         differing_things(old.result.layers, new.result.layers, _LAYER_KEYS, _layer_doubts),
         link_changes(old.result.traffic, new.result.traffic),

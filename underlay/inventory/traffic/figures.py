@@ -42,7 +42,8 @@ def load_figures(link: LinkLoad) -> Figures:
 
 def planning_figures(link: LinkLoad) -> Figures:
     """With those that depend on the chosen utilisation, which the audit leaves alone."""
-    return load_figures(link) | picked(link, "needed_capacity_gbps", "minutes_over_per_year")
+    minutes = None if link.minutes_are_rough else link.minutes_over_per_year
+    return {**load_figures(link), "needed_capacity_gbps": link.needed_capacity_gbps, "minutes_over_per_year": minutes}
 
 
 def link_figures(

@@ -41,6 +41,12 @@ class LinkLoad:
         return None if self.utilisation is None else max(self.utilisation, self.reverse_utilisation or 0.0)
 
     @property
+    def minutes_are_rough(self) -> bool:
+        """Few samples can put the estimate at 0 for a link that one fiber cut overfills."""
+        low, high = self.minutes_over_interval or (0.0, 0.0)
+        return high - low > max(1.0, self.minutes_over_per_year or 0.0)
+
+    @property
     def worst_peak_gbps(self) -> float | None:
         return None if self.worst_load_gbps is None else max(self.worst_load_gbps, self.worst_reverse_load_gbps or 0.0)
 

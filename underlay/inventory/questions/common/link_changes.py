@@ -43,4 +43,8 @@ def show_link_changes(links: Mapping[str, Mapping[str, Changed]], before: str, a
 
     rows = [(link, *(words(key, links[link].get(key)) for key in _COLUMNS.values())) for link in list(links)[:most]]
     if rows:
-        table(["link", *_COLUMNS], rows, f"From {before} to {after}, the Gb/s differ on {counted(len(links), 'link')}")
+        table(
+            ["link", *_COLUMNS],
+            rows,
+            f"From {before} to {after}, the loads in Gb/s differ on {counted(len(links), 'link')}",
+        )

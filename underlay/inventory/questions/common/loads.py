@@ -51,6 +51,7 @@ def _link_row(result: Loads, key: str, link: LinkLoad) -> dict[str, object]:
         return None if value is None else percent(value, result.utilisation_limit)
 
     change = max(link.change_gbps, link.reverse_change_gbps, key=abs)
+    rough = " to ".join(f"{minutes:,.0f}" for minutes in link.minutes_over_interval or ())
     return {
         "link": key,
         "ends": f"{link.a} to {link.z}",
@@ -63,7 +64,7 @@ def _link_row(result: Loads, key: str, link: LinkLoad) -> dict[str, object]:
         "then full": share(link.worst_utilisation),
         "after losing": link.worst_risk,
         "needs": link.needed_capacity_gbps,
-        "minutes over a year": link.minutes_over_per_year,
+        "minutes over a year": rough if link.minutes_are_rough else link.minutes_over_per_year,
     }
 
 
