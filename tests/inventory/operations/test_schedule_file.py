@@ -1,3 +1,4 @@
+from dataclasses import fields
 from datetime import datetime
 from pathlib import Path
 
@@ -5,6 +6,7 @@ import pytest
 
 from underlay.inventory.schedule.file import read_schedule
 from underlay.loaders.problems import InputError
+from underlay.loaders.source import ReadOptions
 
 JOB = '[jobs.a]\ncron = "@daily"\n'
 STEP = JOB + "[[jobs.a.steps]]\n"
@@ -32,6 +34,8 @@ def read(tmp_path):
         (JOB + 'reprot = "r.html"', "did you mean report?"),
         (JOB + 'sources = "tables"', "jobs.a.sources: should be a valid list"),
         (JOB + 'format = "xls"', "jobs.a.format: 'xls': is not a format"),
+        (JOB + 'demands = "matrix"', "jobs.a.demands: should be 'services', 'traffic' or 'gravity'"),
+        (JOB + 'demand_unit = "km"', "jobs.a.demand_unit: 'km': is not a unit of traffic"),
         (JOB + "time_limit = -1", "jobs.a.time_limit"),
         (JOB + 'steps = ["cut"]', "jobs.a.steps, step 1: must be a table"),
         (STEP + 'question = "route disjont"', "did you mean route disjoint?"),
@@ -52,6 +56,12 @@ def test_a_bad_file_is_refused_with_place_and_cause(read, text, words):
         read(text)
     assert words in str(refusal.value)
     assert "s3cret" not in str(refusal.value)
+
+
+def test_a_job_takes_every_option_of_reading(read):
+    job = read(JOB + 'demands = "gravity"\ndemand_unit = "Mbps"')["a"]
+    options = ReadOptions(**{field.name: getattr(job, field.name) for field in fields(ReadOptions)})
+    assert options == ReadOptions(demands="gravity", demand_unit="Mbps")
 
 
 def test_paths_count_from_the_file(read, tmp_path):

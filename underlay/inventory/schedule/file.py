@@ -61,6 +61,8 @@ class ScheduledJob(BaseModel):
     snap_metres: Amount | None = None
     limit_margin: Amount | None = None
     join: bool = False
+    demands: Literal["services", "traffic", "gravity"] | None = None
+    demand_unit: str | None = None
 
     time_limit: Amount = DEFAULT_TIME_LIMIT
     seed: Annotated[int, Field(ge=0)] = 0
@@ -113,12 +115,13 @@ class ScheduledJob(BaseModel):
             raise ValueError(f"{name!r} is not a time zone; give one such as {nearest(name, zones) or 'Europe/Berlin'}")
         return name
 
-    @field_validator("format")
+    @field_validator("format", "demand_unit")
     @classmethod
-    def _is_a_format(cls, name: str) -> str:
+    def _is_known_to_load(cls, name: str, info: ValidationInfo) -> str:
         from underlay.loaders.reading import read
 
-        read([], ReadOptions(format=name))  # it knows the formats, and its InputError is a ValueError
+        option: dict[str, Any] = {str(info.field_name): name}
+        read([], ReadOptions(**option))  # it knows the choices, and its InputError is a ValueError
         return name
 
     @field_validator("sources")
