@@ -41,10 +41,10 @@ def compare(
     call: Call,
     before: Annotated[
         str | None,
-        typer.Argument(help="The id of the earlier audit, or its start. The default is the last full audit but one."),
+        typer.Argument(help="The id of the earlier audit, or its start. The default is the last whole audit but one."),
     ] = None,
     after: Annotated[
-        str | None, typer.Argument(help="The id of the later audit. The default is the last full audit.")
+        str | None, typer.Argument(help="The id of the later audit. The default is the last whole audit.")
     ] = None,
     everything: Annotated[bool, typer.Option("--all", help="Print every change instead of the first page.")] = False,
 ) -> None:
