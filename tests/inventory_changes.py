@@ -195,9 +195,13 @@ def doubt(rows, rng):
 
 @change
 def geometry(rows, rng):
-    for number, row in enumerate(rng.sample(rows["fibers"], 2)):
-        north = 50 + number * rng.choice([0.0001, 0.1])
-        row["geometry"] = f"LINESTRING (8 {north}, 8.05 {north})"
+    """Two fibers are drawn through one trench, far from their ends."""
+    place = {row["id"]: (8 + at % 3 / 10, 50 + at // 3 / 10) for at, row in enumerate(rows["nodes"])}
+    for row in rows["nodes"]:
+        row["lon"], row["lat"] = place[row["id"]]
+    for row in rng.sample(rows["fibers"], 2):
+        points = place[row["a"]], (8.05, 49.9), (8.15, 49.9), place[row["z"]]
+        row["geometry"] = f"LINESTRING ({', '.join(f'{lon} {lat}' for lon, lat in points)})"
 
 
 @change

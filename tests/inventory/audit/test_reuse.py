@@ -16,7 +16,7 @@ from underlay.analytics.failure import events
 from underlay.analytics.failure.exposure import Exposure
 from underlay.analytics.failure.model import RISK_KINDS, FailureModel
 from underlay.analytics.generation.inventory import generated_inventory
-from underlay.analytics.network import RiskGroup, RiskMember
+from underlay.analytics.network import Fiber, Network, Node, RiskGroup, RiskMember, Service
 from underlay.analytics.routing.survivable.mend import mend
 from underlay.inventory import kept
 from underlay.inventory.audit import layers, workbench
@@ -59,8 +59,30 @@ def test_after_every_kind_of_change_it_equals_a_fresh_audit(make, seed):
         network = surveyed(network_from_rows(rows))
         found, earlier = audit(network, earlier)
         assert found == audit(network)[0], kind
+        assert kind != "geometry" or network.survey.places
         reused.update(shares(found))
     assert all(reused[part] for part in ("verdicts", "availabilities", "mends", "layer_sweeps", "traffic"))
+
+
+def after(before, network):
+    """What the audits of the two networks say of their one service."""
+    first, earlier = audit(before, {})
+    return first.services["S1"], audit(network, earlier)[0].services["S1"]
+
+
+def test_a_far_link_that_comes_or_gets_shorter_changes_a_mend():
+    fibers = [Fiber("direct", "A", "Z", 1), Fiber("long", "A", "Z", 9), Fiber("AM", "A", "M", 5)]
+    one_way = Network(tuple(map(Node, "AMZ")), (fibers[0],), services=(Service("S1", "A", "Z", (("fiber:direct",),)),))
+    two_ways = with_rows(one_way, fibers=[*fibers[1:], Fiber("MZ", "M", "Z", 5)])
+    shorter = with_rows(one_way, fibers=[*fibers[1:], Fiber("MZ", "M", "Z", 3)])
+    assert [one.mend.kind for one in after(one_way, two_ways)] == ["impossible", "protection"]
+    assert [one.mend.routes[1] for one in after(two_ways, shorter)] == [("long",), ("AM", "MZ")]
+
+
+def test_a_group_that_becomes_a_disc_over_an_end_changes_a_verdict():
+    members = [RiskMember("G", member) for member in ("node:A", "fiber:AN", "fiber:AS")]
+    duct, disc = (with_rows(risk_groups=[RiskGroup("G", kind)], risk_members=members) for kind in ("duct", "disc"))
+    assert [one.diverse for one in after(duct, disc)] == [False, True]
 
 
 def test_services_that_share_a_result_would_each_get_it_alone():
