@@ -127,6 +127,16 @@ def test_what_is_not_known_is_not_called_fine():
     assert bare.links["LM"].needed_capacity_gbps == 130
 
 
+@pytest.mark.parametrize(("change", "warned"), [({}, False), ({"route": ()}, True)])
+def test_the_minutes_a_year_say_what_they_leave_out(change, warned):
+    exposure = Exposure(FailureModel(with_links(LM=change)))
+    study = Study(Listing(Traffic(exposure), Checking(exposure)), (), 1.0, None)
+    study.try_each_risk(UNLIMITED)
+    study.count_minutes(UNLIMITED)
+    (year,) = (line for line in verdict(study.answer()) if line.startswith("In a year"))
+    assert ("links with no route" in year) is warned
+
+
 def test_the_notes_name_what_is_assumed():
     assert len(studied(BUSY).notes) == 1
     guessed = replace(

@@ -81,7 +81,8 @@ def _how_often(loads: Loads, often: Frequency) -> list[str]:
     if loads.demands:
         parts.append(f"some demand is lost for {_minutes(often.lost)}")
     sampled = f" The ranges hold with {often.confidence:.0%} confidence." if any("(" in one for one in parts) else ""
-    return [f"In a year, with several failures at once too: {'; '.join(parts)}.{sampled}"] if parts else []
+    unknown = "" if loads.exact or loads.cut_short else " That leaves out what may take the links with no route."
+    return [f"In a year, with several failures at once too: {'; '.join(parts)}.{sampled}{unknown}"] if parts else []
 
 
 def _minutes(yearly: Yearly) -> str:
