@@ -94,6 +94,9 @@ def test_several_failures_and_diverse_routes_on_a_network_that_was_never_audited
     assert rows_under(page, "Gain traffic") == ["LM Router A → RZ 30 → 90 Gb/s ?%"]
     page.get_by_label("Put fiber:SZ back").click()
     assert rows_under(settled(page), "Overfilled") == ["LS Router A → RZ 30 → 55 Gb/s 110%"]
+    page.get_by_label("Power").uncheck()
+    page.go_back()
+    expect(page.locator("#details h2")).to_have_text("2 things fail together")
     assert "No answer. No fiber" in go(page, "#fail?ref=fiber:GONE").inner_text(".verdict")
 
     page.click("#tabs >> text=Routes")
@@ -117,6 +120,8 @@ def test_a_new_revision_shows_at_once_and_an_old_audit_is_called_old(live, put, 
     assert page.inner_text("#details h3:text('Minutes down') + p b") == "unknown"
     page.click("text=Audit now")
     expect(page.locator("#audited")).to_be_hidden()
+    assert page.inner_text("#details h3:text('Minutes down') + p b") != "unknown"
+    assert page.evaluate("report.inventory.knowsSplits")
 
     page.click("#findings tr:has-text('shared-risk:group:D4') >> text=Accept…")
     enter(page, "Reason", ODD)

@@ -14,7 +14,8 @@ class Explorer {
 
   start(moveMap = true) {
     const options = { signal: this.closing.signal };
-    addEventListener("hashchange", () => location.hash === this.shown || this.show(true), options);
+    // Going back over a change of settings brings no `hashchange`.
+    for (const event of ["hashchange", "popstate"]) addEventListener(event, () => location.hash === this.shown || this.show(true), options);
     addEventListener("keydown", (event) => event.key === "Escape" && !event.target.closest("form") && this.go(OVERVIEW), options);
     document.addEventListener("click", (event) => this.onClick(event), options);
     byId("find").oninput = ({ target }) => {

@@ -19,6 +19,7 @@ class Session {
 
   async open(signal) {
     await this.catchUp(signal);
+    byId("gate").hidden = true;
     setInterval(() => document.hidden || this.refresh(), 1000 * POLL_SECONDS);
     document.addEventListener("visibilitychange", () => document.hidden || this.refresh());
   }
@@ -37,7 +38,7 @@ class Session {
     const state = await this.ask("page/state", undefined, signal ?? AbortSignal.timeout(1000 * SILENT_SECONDS));
     const changed = state.key !== this.inventory?.key;
     if (changed && this.explorer) this.warn("degraded", `The network has changed, and revision ${state.revision} is being loaded. What you see is from before.`);
-    if (changed || state.runs !== this.state.runs) {
+    if (changed || state.runs !== this.state?.runs) {
       const parts = Promise.all([changed ? get("scene") : this.inventory, get("stored"), get("loads")]);
       const [scene, stored, loads] = await parts.catch((error) => (error.status === 409 ? [] : Promise.reject(error)));
       if (!scene || stored.key !== scene.key || loads.key !== scene.key) return this.catchUp(signal); // it changed again meanwhile
@@ -61,7 +62,6 @@ class Session {
     inventory.takeTraffic(traffic);
     this.takeAcceptances(stored);
     byId("inside").hidden = false;
-    byId("gate").hidden = true;
     this.showStanding();
     this.explorer = new LiveExplorer(inventory, this);
     if (view) this.explorer.networkMap.map.setView(...view, { animate: false });
