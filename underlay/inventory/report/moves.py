@@ -60,6 +60,6 @@ def _moves(scene: Scene, loading: Loading, loads: Loads) -> dict[str, Any]:
             move_of[thing] = numbers[key]
     left_out = (
         f"To stay small, this file tells where traffic goes for {len(move_of):,} of {len(model.refs):,} failures, "
-        "the most harmful first. `underlay traffic --fail` and `underlay serve` tell it for any."
+        "the most harmful first. “underlay traffic --fail” and “underlay serve” tell it for any."
     )
     return {"moves": moves, "moveOf": move_of, "leftOut": left_out if len(move_of) < len(model.refs) else None}

@@ -29,7 +29,7 @@ _MOST_ROWS = 200
 _MOST_CIRCUITS = 40
 _CUT_SHORT = (
     "No worst loads are stored for this revision, and there was no time to try every failure. "
-    "`underlay traffic` or an audit stores them."
+    "“underlay traffic” or an audit stores them."
 )
 
 

@@ -94,7 +94,7 @@ class Highlight {
       const line = inventory.map.shapes[number][0];
       const middle = L.latLngBounds([Math.floor, Math.ceil].map((round) => line[round((line.length - 1) / 2)])).getCenter();
       const icon = L.divIcon({ className: "fullness", iconSize: [0, 0], html: el("span", {}, percent(shareOf(inventory.things[number], load))) });
-      this.group.addLayer(L.marker(middle, { icon, pane: "labels", interactive: false, keyboard: false }));
+      this.group.addLayer(L.marker(middle, { icon, pane: "labels", zIndexOffset: 1000, interactive: false, keyboard: false }));
     }
     byId("legend").append(...[larger.length && [COLOURS.gain, larger.length < gains.count ? "Gains most traffic" : "Gains traffic"], over.count && [COLOURS.over, "Overfilled"]].filter(Boolean).map(legendRow));
   }

@@ -39,11 +39,12 @@ class NetworkMap extends BaseMap {
   // From the bottom up. A layer is built when it is first shown.
   layerList() {
     const inventory = this.inventory;
-    const lightpaths = inventory.ofKind("lightpath");
+    const fullestOnTop = (links) => [...links.filter((one) => !one.load), ...inventory.loaded.filter((one) => one.kind === links[0]?.kind).reverse()];
+    const lightpaths = fullestOnTop(inventory.ofKind("lightpath"));
     const placed = (kind) => inventory.ofKind(kind).filter((thing) => inventory.map.points[thing.number]);
-    const [fibers, groups] = [inventory.ofKind("fiber"), placed("group")];
+    const [fibers, groups] = [fullestOnTop(inventory.ofKind("fiber")), placed("group")];
     const power = [...inventory.ofKind("line"), ...placed("supply")];
-    const routed = [...new Set(lightpaths.map((lightpath) => lightpath.layer))].map((layer) => ({
+    const routed = [...new Set(inventory.ofKind("lightpath").map((lightpath) => lightpath.layer))].map((layer) => ({
       name: `Layer ${layer}`,
       things: lightpaths.filter((lightpath) => lightpath.layer === layer),
       shown: !fibers.length,

@@ -31,10 +31,10 @@ function marker(kind, point, style) {
 const colourings = (inventory) => [...loadColourings(inventory), ...fiberColourings(inventory)];
 
 const LOAD_CLASSES = [
-  { top: 0.5, label: "up to 50%", colour: "#3d9f86", weight: 1.8 },
-  { top: 0.8, label: "50 to 80%", colour: RAMP[1], weight: 2.4 },
-  { top: 1 + 1e-7, label: "80 to 100%", colour: RAMP[2], weight: 3 },
-  { top: Infinity, label: "over capacity", colour: RAMP[3], weight: 4 },
+  { top: 0.5, label: "up to 50%", colour: "#3d9f86", weight: 1.5 },
+  { top: 0.8, label: "50 to 80%", colour: RAMP[1], weight: 1.7 },
+  { top: 1 + 1e-7, label: "80 to 100%", colour: RAMP[2], weight: 2 },
+  { top: Infinity, label: "over capacity", colour: RAMP[3], weight: 5 },
 ];
 const UNKNOWN_LOAD = { label: "unknown", colour: COLOURS.unknown, weight: 2, dashed: true };
 

@@ -39,7 +39,7 @@ function longTable(items, count, cells, most = FIRST_CHANGES) {
   const onclick = () => box.replaceWith(longTable(items, count, cells, items.length));
   const box = el("div", {}, smallTable(null, items.slice(0, most).map(cells)),
     items.length > most ? el("button", { type: "button", className: "more", onclick }, `${figure(count - most)} more`)
-      : count > items.length && muted(`${figure(count - items.length)} more are left out; \`underlay traffic --fail\` lists all.`));
+      : count > items.length && muted(`${figure(count - items.length)} more are left out; “underlay traffic --fail” lists all.`));
   return box;
 }
 
@@ -97,7 +97,7 @@ function trafficOverview(inventory) {
     el("h3", {}, `Traffic: ${gbps(offered)} offered`),
     verdictBox(over.length || lost ? "down" : sure ? "all" : "unknown",
       el("b", {}, over.length ? `${sure ? "" : "At least "}${counted(over.length, "link")} over capacity` : `No link is ${sure ? "" : "known to be "}over capacity`),
-      " under the worst single failure.",
+      " when one thing fails.",
       lost && ` ${gbps(lost)} is lost even with nothing failed.`,
       unrated.length && ` No capacity is on record for ${counted(unrated.length, "link")}.`),
     section("Over capacity", over, (one) => `${one.name} ${percent(fullness(one, one.load.worst))}`, "over"),

@@ -17,7 +17,7 @@ function askForToken(client, wasRefused) {
   };
   gate("This page needs a token",
     wasRefused && verdictBox("failure", "The service does not take that token. It may have been changed, or have been cut short when it was copied."),
-    el("p", {}, "Open the link that `underlay serve` printed when it started, or ask its owner for a token and paste it here."),
+    el("p", {}, "Open the link that “underlay serve” printed when it started, or ask its owner for a token and paste it here."),
     form(submit, el("label", {}, "Token, or the whole link", input), el("button", {}, "Open")));
   input.focus();
 }
@@ -41,7 +41,7 @@ function chooseNetwork(client, { network: usual, may_change: mayChange }, names)
     return gate(names.length ? "Choose a network" : "No network is stored",
       name && verdictBox("failure", `There is no network called ${name}.`),
       names.length ? el("div", { className: "chips" }, names.map((one) => anchor(networkAddress(one) + location.hash, one)))
-        : el("p", {}, "Load one with `underlay load`, or try `underlay demo`, and then reload this page."));
+        : el("p", {}, "Load one with “underlay load”, or try “underlay demo”, and then reload this page."));
   }
   keepSetting("network", name);
   document.title = `${name}: Underlay`;

@@ -15,7 +15,7 @@ function maintenanceView(explorer, parameters, moveMap) {
   const render = (answer) => {
     explorer.maintenance = answer; // going from the list to an interval asks nothing
     if (!answer.configured) {
-      return caution("This service was given no notices for this network, so it does not know what is coming. Its owner can start it with `underlay serve --notices FOLDER`, or with a schedule that has a maintenance step.");
+      return caution("This service was given no notices for this network, so it does not know what is coming. Its owner can start it with “underlay serve --notices FOLDER”, or with a schedule that has a maintenance step.");
     }
     const { intervals, unknown_circuits: unknown, unread, ignored } = answer;
     const picked = intervals.find((interval) => Date.parse(interval.start) === Date.parse(start));
@@ -56,7 +56,7 @@ function intervalList(intervals, whole) {
   return [
     muted(intervals.length ? "Each row is a stretch of time in which the same windows are open." : `The notices name no coming window${whole ? "" : " that could be read"}.`),
     intervals.slice(0, MOST_INTERVALS).map(row),
-    intervals.length > MOST_INTERVALS && muted(`${figure(intervals.length - MOST_INTERVALS)} later ones are left out; \`underlay maintenance\` lists all.`),
+    intervals.length > MOST_INTERVALS && muted(`${figure(intervals.length - MOST_INTERVALS)} later ones are left out; “underlay maintenance” lists all.`),
   ];
 }
 
@@ -85,6 +85,6 @@ function intervalDetails(explorer, interval, whole, moveMap) {
       : section("Overfilled", named(inventory, "lightpath", interval.overloads.map((one) => one.lightpath)), undefined, "over"),
     further === null && caution("Further failures were not tried, as time ran out."),
     further?.length && [el("h3", {}, `One more failure would do more harm than usual (${figure(further.length)})`), further.slice(0, MOST_FURTHER).map(risk),
-      further.length > MOST_FURTHER && muted("These are the worst; `underlay maintenance --all` lists all.")],
+      further.length > MOST_FURTHER && muted("These are the worst; “underlay maintenance --all” lists all.")],
   ];
 }

@@ -82,7 +82,7 @@ class Session {
     fill(byId("audited"), !this.isAudited && [
       el("b", {}, audit ? `The findings are those of revision ${audit.revision}, audited ${moment(audit.at)}. ` : "This network has had no whole audit, so its findings are not known. "),
       `Verdicts and failures are worked out from revision ${inventory.revision}. `,
-      mayChange ? progress : "Someone who may change it can run `underlay audit`.",
+      mayChange ? progress : "Someone who may change it can run “underlay audit”.",
     ]);
     fill(progress, button("Audit now", () => fill(progress, awaited("Auditing", run, () => null))));
   }
