@@ -1,7 +1,8 @@
 """All the checks on one network, with no database."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cache
 
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.sweep import LayerSplits
@@ -58,23 +59,25 @@ def audit_network(checking: Checking, budget: Budget, layer: str | None = None) 
     chosen = [model.layer(name) for name in (model.layer_names if layer is None else [layer])]
     # The other workers take these in the order that they are begun, while this process goes on with the rest.
     bench = Workbench(checking, budget)
-    probabilities = layers.begin_probabilities(checking, bench, chosen, budget)
+    probabilities = cache(layers.begin_probabilities(checking, bench, chosen, budget))
     swept = layers.sweep_layers(checking, chosen, budget)
     sweeps = [one for one, _ in swept]
     progress(1, 4)
-    mends = begin_mends(checking, bench, budget.share(0.5 if model.network.demands else 0.9))
+    mends = cache(begin_mends(checking, bench, budget.share(0.5 if model.network.demands else 0.9)))
     availabilities = services.begin_availabilities(checking, bench, budget)()
     progress(2, 4)
-    # Services alone load their links in a moment. Demands may take all the time there is, so they come last.
-    carried = None if model.network.demands else traffic_audit(checking, budget)
+    if model.network.demands:  # their traffic may take all the time there is, so it comes last
+        probabilities()
+        mends()
+    carried = traffic_audit(checking, budget.share(0.9))
+    progress(3, 4)
+    service_audits = services.audit_services(checking, availabilities)
+    findings = _folded_findings(checking, sweeps, service_audits, carried)
     layer_audits = {
         one.layer.name: LayerAudit(**figures, **odds)
         for (one, figures), odds in zip(swept, probabilities(), strict=True)
     }
-    service_audits = services.audit_services(checking, availabilities, mends())
-    progress(3, 4)
-    carried = carried or traffic_audit(checking, budget.share(0.9))
-    findings = _folded_findings(checking, sweeps, service_audits, carried)
+    service_audits |= {key: replace(service_audits[key], mend=mend) for key, mend in mends().items()}
     exact = all(audit.exact for audit in layer_audits.values()) and all(a.exact for a in service_audits.values())
     return Audit(
         exact and carried.complete,

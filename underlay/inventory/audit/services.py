@@ -46,9 +46,8 @@ class ServiceAudit:
     """How close the surveyed parts of its routes come, apart from their approach to a shared end."""
 
 
-def audit_services(
-    checking: Checking, availabilities: Mapping[str, Availability], mends: Mapping[str, ServiceMend]
-) -> dict[str, ServiceAudit]:
+def audit_services(checking: Checking, availabilities: Mapping[str, Availability]) -> dict[str, ServiceAudit]:
+    """Without their mends."""
     # A live service with an end that is not in service is missing from the model, and still gets its verdict.
     ended = {
         id_of(thing.ref): ServiceAudit(False, None, (), None, exact=False)
@@ -57,9 +56,8 @@ def audit_services(
     }
     apart = service_separations(checking) if availabilities else {}
     return {
-        key: _service_audit(checking, service, availabilities.get(key), mends.get(key), apart.get(key))
+        service.id: _service_audit(checking, service, availabilities.get(service.id), apart.get(service.id))
         for service in checking.services
-        for key in [service.id]
     } | ended
 
 
@@ -84,11 +82,7 @@ def _from_record(figures: tuple[float, bool, tuple[float, float], float, float],
 
 
 def _service_audit(
-    checking: Checking,
-    service: Service,
-    availability: Availability | None,
-    cure: ServiceMend | None,
-    separation: float | None,
+    checking: Checking, service: Service, availability: Availability | None, separation: float | None
 ) -> ServiceAudit:
     model, found = checking.model, checking.diversity[service.id]
     fatal = model.names(found.fatal_risks) if found.fatal_risks or found.settled else None
@@ -98,7 +92,7 @@ def _service_audit(
         found.diverse,
         fatal,
         unknown,
-        cure,
+        mend=None,
         doubts=tuple(doubt.id for doubt in checking.verdicts.doubts.get(service.id, ())),
         evidence=checking.records.evidence(checking.verdicts.routes(service)),
         end_risks=model.names(found.end_risks),
