@@ -23,6 +23,7 @@ import psutil
 
 from benchmarks.harness import figure, table, timed
 from benchmarks.scale import UNDERLAY, change_one_percent, underlay
+from underlay.analytics.routing.scope import OUT_OF_TIME
 from underlay.inventory.server import LocalServer
 
 CALLERS = 20
@@ -152,7 +153,11 @@ def many_during_a_reload(
             caller.result()
         taken = time.monotonic() - start
         truth |= dict(ask(client, at) for at in range(len(bodies)))
-    mixed = sum(answers != {truth[key]} for key, answers in seen.items())
+    # What a search had found when its time ran out depends on the load, and not on the revision alone.
+    cut_short = {key for key, answers in seen.items() if any(OUT_OF_TIME in each for each in (*answers, truth[key]))}
+    mixed = [key for key, answers in seen.items() if key not in cut_short and answers != {truth[key]}]
+    for revision, at in mixed:
+        print(f"at revision {revision}, {bodies[at]} gave:", *seen[revision, at] | {truth[revision, at]}, sep="\n")
     telling = sum(truth[1, at] != truth[2, at] for at in range(len(bodies)))
     print(
         f"{CALLERS} callers for {taken:.0f} s: {statuses[1]:,} answers at the old revision and {statuses[2]:,} at the "
@@ -160,7 +165,7 @@ def many_during_a_reload(
         f"a median of {statistics.median(waits) * 1000:.0f} ms, and {max(waits):.1f} s at most"
     )
     figure("errors", str(statuses["error"]), "0", not statuses["error"])
-    figure("answers that are not their revision's", str(mixed), "0", not mixed)
+    figure("answers that are not their revision's", f"{len(mixed)}, with {len(cut_short)} cut short", "0", not mixed)
     measured = f"{before:,.0f} MB before the reload, {later:,.0f} MB after it, {max(memory):,.0f} MB at most"
     figure("memory", measured, "within a fifth", later < 1.2 * before)
 
