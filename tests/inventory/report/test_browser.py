@@ -34,8 +34,9 @@ ON_THE_MAP = replace(
 
 
 def click(page, ref):
-    page.mouse.click(*pixel_of(page, ref))
+    page.mouse.click(*(pixel := pixel_of(page, ref)))
     page.wait_for_url(f"**#{quote(ref)}", timeout=5000)
+    assert pixel_of(page, ref) == pixel  # the map stays put
 
 
 @pytest.mark.parametrize("geographic", [True, False])

@@ -226,3 +226,16 @@ def test_bad_questions_of_the_page_are_refused(served, put, name):
         for path, body in [("move", {"references": ["nothing"]}), ("move", {"references": []}), ("circuits", {"f": 1})]:
             assert client.post(f"page/{path}", json=body).status_code == 422
         assert stranger.get("page/scene").status_code == 401
+
+
+def test_stored_worst_loads_count_only_at_their_own_revision(served, put, name, cli, cypher):
+    def worst():
+        with served.client(network=name) as client:
+            return max(link["worst"][0] for link in client.get("page/loads").json()["traffic"]["links"])
+
+    put(LOADED)
+    cli.run("audit", "--fail-on", "never")
+    cypher("MATCH (link:Lightpath {network: $network, id: 'LS'}) SET link.worst_load_gbps = 999.0")
+    assert worst() == 999
+    put(replace(LOADED, services=()))
+    assert worst() == 45

@@ -50,7 +50,8 @@ class Explorer {
   }
 
   go(address, moveMap) {
-    if (address !== location.hash) location.hash = address;
+    this.shown = new URL(address, location).hash; // first, as `popstate` may come at once
+    if (this.shown !== location.hash) location.hash = address;
     this.show(moveMap);
   }
 
