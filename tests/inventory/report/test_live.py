@@ -102,7 +102,8 @@ def test_several_failures_and_diverse_routes_on_a_network_that_was_never_audited
     page.click("#tabs >> text=Routes")
     for site in "AZ":
         page.mouse.click(*pixel_of(page, f"node:{site}"))
-    assert "Diverse on record" in settled(page).inner_text("#details .verdict")
+    assert "Diverse on record" in settled(page).inner_text("#details .verdict.diverse")
+    assert "intact network, without the 1 failure" in page.inner_text(".intact")
     assert page.input_value("[name=layer]") == "fiber"
     assert len(page.locator("#details h3:has(.swatch)").all()) == 2
     assert cypher("MATCH (run:Run {network: $network}) RETURN run") == []
@@ -188,7 +189,7 @@ def test_windows_from_several_sources_are_judged_together(live, served, store, p
     page.click("text=Fail these")
     assert (listed(settled(page), "Services down"), listed(page, "may be down too")) == (["S1"], ["HALF"])
     (served.notices / "b.csv").unlink()
-    assert "Not read: " in go(page, "#maintenance").inner_text("#details .caution")
+    assert "Not read: b.csv" in go(page, "#maintenance").inner_text("#details .caution")
     store.drop(WITH_NOTICES)
     poll(page)
     expect(page.locator("#status")).to_contain_text("There is no network")

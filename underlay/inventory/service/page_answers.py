@@ -1,8 +1,9 @@
 """What the live page asks of a snapshot. None of it needs an audit, and none of it writes."""
 
+import os
 from collections.abc import Mapping, Sequence
 from contextlib import closing
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from underlay.analytics.budget import Budget
@@ -98,6 +99,7 @@ def maintenance(snapshots: Snapshots, network: str, sources: Sequence[Mapping[st
         together.windows += read.windows
         together.ignored += read.ignored
         together.notes += read.notes
-        together.unread += read.unread
+        above = f"{source['file'].parent}{os.sep}"  # where the notices lie is the owner's affair
+        together.unread += [replace(one, file=one.file and one.file.removeprefix(above)) for one in read.unread]
     with closing(_job(snapshots, network)) as job:
         return {**assess_windows(job, together, upcoming=True).to_dict(), "configured": True}

@@ -49,8 +49,7 @@ function loadColourings({ traffic, loaded }) {
     const unknown = loaded.some((one) => classOf(one) === UNKNOWN_LOAD) ? [UNKNOWN_LOAD] : [];
     return { name, classOf, covers: (thing) => thing.load, classes: [...unknown, ...LOAD_CLASSES], ofLoad: true };
   };
-  const ways = [way("Worst load", "worst", traffic.complete), way("Load when intact", "now", true)];
-  return traffic.complete ? ways : ways.reverse();
+  return [way("Worst load", "worst", traffic.complete), way("Load when intact", "now", true)];
 }
 
 function fiberColourings(inventory) {

@@ -22,9 +22,10 @@ function maintenanceView(explorer, parameters, moveMap) {
     const whole = !unknown.length && !unread.length;
     return [
       unknown.length && caution(`Not in the inventory, so what they carry is not known: ${unknown.join(", ")}.`),
-      unread.map((problem) => caution(`Not read: ${problem}`)),
+      unread.length && caution(`Not read: ${unread[0]}${unread.length > 1 ? ` (and ${counted(unread.length - 1, "more problem")})` : ""}. Windows may be missing.`),
       start && !picked && caution("That window is over, or has been changed or cancelled."),
       picked ? intervalDetails(explorer, picked, whole, moveMap) : intervalList(intervals, whole),
+      unread.length > 1 && notes("Not read", unread),
       notes("Not counted", ignored.map(({ window, circuit, reason }) => `${circuit ? `${circuit} in ` : ""}${window}: ${reason}`)),
       notes("What this assumes", answer.assumptions),
     ];

@@ -28,6 +28,11 @@ class LiveExplorer extends Explorer {
       this.highlight.clear();
       this.fill(VIEWS[name](this, parameters, moveMap));
     } else super.draw(moveMap);
+    const { failed } = this.session;
+    if (failed.length && (["routes", "circuit"].includes(name) || this.inventory.byRef.has(pickedRef()))) {
+      const failures = anchor(failAddress(failed), `the ${counted(failed.length, "failure")} that you set`);
+      byId("details").prepend(el("p", { className: "verdict degraded intact" }, el("b", {}, "This is the intact network, "), "without ", failures, "."));
+    }
     this.showTabs(name ?? (pickedRef() ? null : "overview"));
     if (typing) byId("details").querySelector(`[name="${typing === "a" && parameters.has("a") ? "z" : typing}"]`)?.focus({ preventScroll: true });
   }
