@@ -230,3 +230,36 @@ def test_ospfs_traffic_engineering_goes_to_the_right_parallel_link(network, vend
     assert (link["metric"], link["capacity_gbps"]) == (20, 1)
     assert network.members == [("7", link["id"]), ("8", link["id"])] and not network.dataset.doubts
     assert network.load(dump=dump("north")).dataset.doubts[0].kind == "unread-input"
+
+
+def test_nx_os_may_repeat_a_fields_name_and_xr_counts_its_srlgs(network):
+    opaque = OPAQUE["xe"].replace("Link ID :", "Link-ID :   Link ID :")
+    opaque = opaque.replace("Interface Address :", "Interface Address :   Interface Address :")
+    opaque = opaque.replace("Shared Risk Link Groups :", "GMPLS Shared Risked Link Group :\n Number of SRLGs (2)\n")
+    opaque = opaque.format(a=router_id("a"), b=router_id("b"), srlgs="[1]: 123\n [2]: 435")
+    rows = network.load(dump=ospf(WIRES[:2], "xe") + opaque).rows["lightpaths"]
+    assert [(row["metric"], row["capacity_gbps"]) for row in rows if "capacity_gbps" in row] == [(20, 1)]
+    assert [group for group, _ in network.members] == ["123", "435"] and not network.dataset.doubts
+
+
+def test_xrs_application_specific_srlgs_go_to_their_link(network):
+    more = "Application Specific SRLG: b.00\n L flag: 0, SA-Length 1, UDA-Length 1\n Standard Applications: 0x20 LFA\n"
+    more += " Local Interface ID: 8, Remote Interface ID: 8\n SRLGs:\n [0]: 100\n"
+    network.load(dump=isis(TRIANGLE).replace("Hostname:       a\n", f"Hostname: a\n{more}"))
+    assert network.members == [("100", "igp/a-b")] and not network.dataset.doubts
+
+
+def test_control_characters_may_be_spelt_out(network):
+    dump = isis(TRIANGLE, "xe").replace("b.00-00", " --More-- ^H^H^H   ^H^H^H^[[Kb.00-00").replace("\n", "^M\n")
+    assert network.load(dump=dump).links == links_of(TRIANGLE)
+
+
+def test_a_cut_in_a_process_that_is_skipped_is_still_a_cut(network):
+    ipv6 = "IS-IS v6 (Level-2) Link State Database\n" + "".join(
+        f"{a}.00-00 0x00000001 0x93a2 1000/1200 0/0/0\n Metric: 1 MT (IPv6 Unicast) IS-Extended {z}.00\n"
+        for a, z in ("ab", "ba")
+    )
+    whole = isis(TRIANGLE).partition("Local Level")[0] + "\n" + ipv6
+    with pytest.raises(InputError, match="cut short"):
+        network.load(dump=whole)
+    assert "skipped the IPv6" in network.load(dump=whole + " Total Level-2 LSP count: 2\n").notes

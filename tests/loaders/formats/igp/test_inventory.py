@@ -98,7 +98,8 @@ def test_what_an_operator_attached_survives_an_outage_and_passes_to_the_inventor
 
 
 @pytest.mark.parametrize(
-    ("column", "one", "other"), [("ip", "10.0.2.1/24", ""), ("metric", 2, 1), ("capacity_gbps", 100, 10)]
+    ("column", "one", "other"),
+    [("ip", "10.0.2.1/24", ""), ("subnet", "10.0.2.0/24", ""), ("metric", 2, 1), ("capacity_gbps", 100, 10)],
 )
 def test_parallel_links_are_told_apart_by_what_the_inventory_has(network, column, one, other):
     wires = [Wire({"a": 1, "b": 1}, 1, srlgs=(7,)), Wire({"a": 2, "b": 2}, 2, gbps=100)]
@@ -149,8 +150,8 @@ def test_a_lan_is_the_inventorys_switch_and_keeps_its_id_under_a_new_designated_
 def test_the_command_from_dump_to_traffic_and_through_an_export(cli, tmp_path):
     files = {
         "demands": "id,a,z,gbps\nT,r1,r5,12\n",
-        "nodes": "id\nR1\nR4\nR5\n",
-        "lightpaths": "id,a,z,metric\nL14,R4,R1,99\nL15,R1,R5,1\n",
+        "nodes": "id,site\nPoP,\nR1,\nR4,PoP\nR5,\n",
+        "lightpaths": "id,a,z,metric\nL14,PoP,R1,99\nL15,R1,R5,1\n",
     }
     for name, text in files.items():
         (tmp_path / f"{name}.csv").write_text(text)

@@ -2,6 +2,8 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
+from ipaddress import IPv4Network
 
 ADDRESS = r"\d{1,3}\.\d{1,3}\.\d{1,3}\.\d{1,3}"
 NUMBER = r"\d{1,20}(?:\.\d+)?(?:e[+-]?\d\d?)?"
@@ -99,3 +101,11 @@ def srlg_values(line: str) -> list[str]:
     """The values in `SRLGs: 10, 20`, `[0]: 10, [1]: 20`, `#1: 10` or `10 20`; none if the line holds anything else."""
     rest = re.sub(r"\[\d+\] ?:|#\d+:|^(?:srlg|shared risk)[a-z ()]*(?:#? ?\d+ ?)?:", " ", line, flags=re.IGNORECASE)
     return re.findall(r"\d+", rest) if re.fullmatch(r"[\d ,]+", rest) else []
+
+
+@lru_cache(maxsize=1 << 16)
+def ip_network(prefix: str) -> IPv4Network | None:
+    try:
+        return IPv4Network(prefix, strict=False)
+    except ValueError:
+        return None

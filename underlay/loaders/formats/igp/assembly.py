@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from underlay.loaders.formats.igp.adverts import Listing
-from underlay.loaders.formats.igp.completeness import cuts_of
+from underlay.loaders.formats.igp.completeness import cuts_in, cuts_of
 from underlay.loaders.formats.igp.database import Database
 from underlay.loaders.formats.igp.topology import Link, Router, Topology, lan_members, same_lans, same_links
 from underlay.loaders.wording import counted, listed
@@ -17,7 +17,7 @@ Note = Callable[[str], None]
 def assemble(listings: Sequence[Listing], note: Note) -> Topology:
     databases = _in_order(_databases(listings, note))
     names = _ospf_names(databases)
-    topology, differing = Topology(), []
+    topology, differing = Topology(cuts=list(cuts_in(listings))), []
     for database in databases:
         topology.cuts += cuts_of(database)
         known = lan_members(topology.links, lambda name: topology.routers[name].is_lan)

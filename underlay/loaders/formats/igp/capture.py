@@ -19,7 +19,7 @@ def lines_of(source: Source) -> list[tuple[int, str]]:
     """The lines that hold anything, numbered, without colours, pagers and time stamps, and with single spaces."""
     if not wide_encoding(source.data):  # with these in it, it would be taken for a binary file
         source = replace(source, data=source.data.translate(None, b"\0\a\b"))
-    text = _PAGER.sub(" ", _ESCAPE.sub("", source.text)).replace("\b", " ")
+    text = _PAGER.sub(" ", _ESCAPE.sub("", _with_controls(source.text))).replace("\b", " ")
     lines = []
     for number, line in enumerate(text.split("\n" if "\n" in text else "\r"), 1):
         line = " ".join(line.split())
@@ -28,3 +28,8 @@ def lines_of(source: Source) -> list[tuple[int, str]]:
         if line:
             lines.append((number, line))
     return lines
+
+
+def _with_controls(text: str) -> str:
+    """A log that was copied out of an editor or a pager has its control characters spelt out."""
+    return text.replace("^H", "\b").replace("^[", "\x1b").replace("^M", "\r")

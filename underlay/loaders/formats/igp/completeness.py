@@ -1,6 +1,6 @@
 """The signs that a dump is cut short."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from underlay.loaders.formats.igp.adverts import Listing
 from underlay.loaders.formats.igp.database import Database
@@ -16,12 +16,17 @@ COMMANDS = {
 AGAIN = "take the whole dump again with paging off, or load what is there with --force"
 
 
-def cuts_of(database: Database) -> Iterator[Problem]:
-    def cut(listing: Listing, line: int, cause: str) -> Problem:
-        return Problem(f"the dump is cut short: {cause}", f"{listing.file}, line {line}", mend=AGAIN)
+def cuts_in(listings: Iterable[Listing]) -> Iterator[Problem]:
+    """Even a listing that is not used counts, since whatever followed it is missing too."""
+    return (_cut(listing, *each) for listing in listings for each in listing.cuts[:3])
 
-    for listing in database.listings:
-        yield from (cut(listing, *each) for each in listing.cuts[:3])
+
+def _cut(listing: Listing, line: int, cause: str) -> Problem:
+    return Problem(f"the dump is cut short: {cause}", f"{listing.file}, line {line}", mend=AGAIN)
+
+
+def cuts_of(database: Database) -> Iterator[Problem]:
+    """What is missing from a level or area whose listings look whole."""
     if any(listing.cuts for listing in database.listings):
         return
     last, missing = database.listings[-1], _missing(database)
@@ -30,7 +35,7 @@ def cuts_of(database: Database) -> Iterator[Problem]:
         return
     if missing:
         noun = "LSP" if database.protocol == "IS-IS" else "LSA"
-        yield cut(last, last.line, f"{database.scope} has no {noun} of {listed(missing)}, which routers there list")
+        yield _cut(last, last.line, f"{database.scope} has no {noun} of {listed(missing)}, which routers there list")
         return
     for listing in database.listings:
         if listing.adverts and not listing.closed and database.protocol == "IS-IS":
@@ -38,7 +43,7 @@ def cuts_of(database: Database) -> Iterator[Problem]:
             name = database.lan_name(advert.origin, advert.lan) if advert.lan else advert.origin
             unanswered = [way.router for way in database.one_way if way.neighbour == name]
             if unanswered and not advert.purged and name not in database.purged:
-                yield cut(listing, advert.line, f"it ends in the LSP of {name}, before it lists {listed(unanswered)}")
+                yield _cut(listing, advert.line, f"it ends in the LSP of {name}, before it lists {listed(unanswered)}")
 
 
 def _missing(database: Database) -> list[str]:

@@ -3,10 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 from ipaddress import IPv4Network
 
-from underlay.loaders.formats.igp.adverts import Advert, Listing, Port
+from underlay.loaders.formats.igp.adverts import Advert, Listing, Port, ip_network
 from underlay.loaders.formats.igp.topology import Link, OneWay, take_pairs
 
 ISIS_MAXIMUM = 2**24 - 1
@@ -108,9 +107,9 @@ class Database:
             yield from take_pairs(forth, back, lambda one, other: True)
 
     def _subnet(self, router: str, port: Port) -> IPv4Network | None:
-        if not (own := _network(port.address or "")):
+        if not (own := ip_network(port.address or "")):
             return None
-        subnets = filter(None, (_network(prefix) for advert in self.adverts[router] for prefix in advert.prefixes))
+        subnets = filter(None, (ip_network(prefix) for advert in self.adverts[router] for prefix in advert.prefixes))
         around = [subnet for subnet in subnets if subnet.prefixlen < 32 and own.subnet_of(subnet)]
         return max(around, key=lambda subnet: subnet.prefixlen, default=None)
 
@@ -149,11 +148,3 @@ def _freshness(advert: Advert) -> tuple[int, bool, bool, int]:
 def _is_address(text: str) -> bool:
     """An unnumbered OSPF interface gives its index in the form of an address."""
     return "." in text and not text.startswith("0.")
-
-
-@lru_cache(maxsize=1 << 16)
-def _network(prefix: str) -> IPv4Network | None:
-    try:
-        return IPv4Network(prefix, strict=False)
-    except ValueError:
-        return None

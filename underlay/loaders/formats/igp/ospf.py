@@ -29,10 +29,13 @@ _LINK_PART = re.compile(rf"\(Link (ID|Data)\).*: ({ADDRESS})")
 _JUNOS_LINK = re.compile(rf"id ({ADDRESS}), data ({ADDRESS}), Type (\w+)")
 _METRIC = re.compile(r"(?:TOS 0 Metrics?:|Topology count: \d+, Default metric:|TOS count \d+, TOS 0 metric) (\d{1,10})")
 _ATTACHED = re.compile(rf"attached router:? ({ADDRESS})", re.IGNORECASE)
-_TE_NEIGHBOUR = re.compile(rf"(?:Link[ -]ID ?|LinkID \(2\).*): ({ADDRESS})")
-_TE_ADDRESS = re.compile(rf"(?:Interface Address ?|Local Interface IP Address.*|LocIfAdr .*): ({ADDRESS})")
+_TE_NEIGHBOUR = re.compile(rf"(?:Link[ -]ID ?|LinkID \(2\).*): (?:Link ID : )?({ADDRESS})")
+_TE_ADDRESS = re.compile(
+    rf"(?:(?:Interface Address : )?Interface Address ?|Local Interface IP Address.*|LocIfAdr .*): ({ADDRESS})"
+)
 _TE_BANDWIDTH = re.compile(rf"(?:Maximum bandwidth ?|MaxBW .*): ({NUMBER})(.*)", re.IGNORECASE)
 _VALUE_BELOW = re.compile(r"(?:LinkID|LocIfAdr|MaxBW) \(\d+\), length \d+:$|Local Interface IP Address\(es\): \d+$")
+_SRLG_COUNT = re.compile(r"Number of SRLGs ?[(:] ?(\d{1,9})", re.IGNORECASE)
 _SEGMENT_ROUTING = re.compile(r"Segment Routing|Prefix.Sid|Adj\w*.Sid", re.IGNORECASE)
 
 
@@ -173,6 +176,9 @@ class _Parser:
             lsa.details.append(Port(neighbour[1]))
         elif _SEGMENT_ROUTING.search(line):
             lsa.segment_routing = True
+        elif lsa.details and (count := _SRLG_COUNT.match(line)):
+            self.in_srlgs = int(count[1]) > 0
+            lsa.unread_srlg = number if self.in_srlgs else None
         elif speaks_of_srlgs(line) or self.in_srlgs:
             values = srlg_values(line) if lsa.details else []
             if values:

@@ -8,7 +8,9 @@ from underlay.loaders.dataset import Dataset
 from underlay.loaders.doubts import Doubt
 from underlay.loaders.formats.igp import folding
 from underlay.loaders.formats.igp.drift import Difference, Drift
-from underlay.loaders.formats.igp.matching import is_active, match_links, match_routers, routed_layer
+from underlay.loaders.formats.igp.housing import Housing
+from underlay.loaders.formats.igp.link_matching import is_active, match_links, routed_layer
+from underlay.loaders.formats.igp.matching import match_routers
 from underlay.loaders.formats.igp.records import (
     ADJACENCY,
     DOWN,
@@ -42,6 +44,8 @@ class Overlay:
     differing: list[Difference] = field(default_factory=list)
     unmatched: list[Row] = field(default_factory=list)
     """The inventory's lightpaths that are in service in the routers' layer, and no adjacency."""
+    at_sites: dict[str, dict[str, str]] = field(default_factory=dict)
+    """The inventory's own ends of the lightpaths that were moved from sites to routers."""
 
     def applied(self) -> Stored:
         for table in ("nodes", "lightpaths"):
@@ -50,8 +54,9 @@ class Overlay:
                 if others := others_of(row):
                     row[SOURCE] = others
         self._fold_nodes()
-        self._fold_links()
-        record_srlgs(self.rows, self.held)
+        housing = Housing(self.state.routers, self.rows["nodes"])
+        self._fold_links(housing)
+        record_srlgs(self.rows, self.held, housing)
         up = {node for node, router in self.state.routers.items() if router.scopes}
         folding.drop_unneeded(self.rows, "lightpaths", {row["id"] for row in self.held.values()})
         folding.drop_unneeded(self.rows, "nodes", up)
@@ -102,11 +107,12 @@ class Overlay:
         found = [node for nodes in fitting.values() for node in nodes]
         return {lan: nodes[0] for lan, nodes in fitting.items() if len(nodes) == 1 == found.count(nodes[0])}
 
-    def _fold_links(self) -> None:
+    def _fold_links(self, housing: Housing) -> None:
         links = [link for link in self.state.links.values() if link.scopes]
-        layer = routed_layer(self.rows["lightpaths"], self.state.links.values())
+        layer = routed_layer(self.rows["lightpaths"], self.state.links.values(), housing)
         inventory = [row for row in self.rows["lightpaths"] if not is_ours(row) and row["layer"] == layer]
-        ids = {link: row["id"] for link, row in match_links(links, inventory, self.state.holders).items()}
+        ids = {link: row["id"] for link, row in match_links(links, inventory, self.state.holders, housing).items()}
+        self._move_to_routers(inventory, {id_: link for link, id_ in ids.items()}, housing)
         ours = {row["id"] for row in self.rows["lightpaths"] if is_ours(row)}
         self._fold("lightpaths", {link.id: id_ for link, id_ in ids.items() if link.id in ours})
         rows = {row["id"]: row for row in self.rows["lightpaths"]}
@@ -125,6 +131,19 @@ class Overlay:
             else []
         )
         self.unmatched = [row for row in rest if is_active(row) and ADJACENCY not in row]
+
+    def _move_to_routers(self, rows: list[Row], links: dict[str, Link], housing: Housing) -> None:
+        """Also those that are no adjacency: a site that stayed in the layer would make its routers one."""
+        for row in rows:
+            own, moved = {end: row[end] for end in "az"}, housing.routers_at(row, links.get(row["id"]))
+            if moved != own:
+                self.at_sites[row["id"]] = own
+                row.update(moved)
+
+    def _remember(self, row: Row, facts: Row, **cells: object) -> None:
+        moved = {end: row[end] for end in "az"}
+        row.update(self.at_sites.pop(row["id"], {}))
+        remember(row, facts, **moved, **cells)
 
     def _fold(self, table: str, into: dict[str, str]) -> None:
         self.log.stands_for.update({old: [new] for old, new in folding.fold(self.rows, table, into).items()})
@@ -148,15 +167,17 @@ class Overlay:
             link = link.from_end(row["a"])
             if not is_active(row):
                 self._differs("lightpath", row, "status", "active")
-            remember(row, _facts(link), **({} if ADJACENCY in row else self._cells(link, row)))
+            self._remember(row, _facts(link), **({} if ADJACENCY in row else self._cells(link, row)))
         for row in self.unmatched:
             if row["a"] in self.state.routers or row["z"] in self.state.routers:
-                remember(row, {}, **{ADJACENCY: DOWN})
+                self._remember(row, {}, **{ADJACENCY: DOWN})
         up = {row["id"] for row in self.held.values()}
         for row in self.rows["lightpaths"]:
             if is_ours(row) and row["id"] not in up:
                 gone = self.state.links.get(row["id"])
                 remember(row, _facts(gone.from_end(row["a"])) if gone else {}, status=_GONE)
+            elif row["id"] in self.at_sites:
+                self._remember(row, {})
 
     def _cells(self, link: Link, row: Row) -> Row:
         """The routers' metrics win, as traffic follows them. The inventory's capacity wins over an advertised one."""

@@ -16,7 +16,8 @@ from underlay.loaders.dataset import FILE, KEEP, Dataset, Tables, combined, from
 from underlay.loaders.doubts import Doubt
 from underlay.loaders.formats.igp.assumptions import LIMITS
 from underlay.loaders.formats.igp.drift import Drift
-from underlay.loaders.formats.igp.matching import LAYER, match_routers
+from underlay.loaders.formats.igp.link_matching import LAYER
+from underlay.loaders.formats.igp.matching import match_routers
 from underlay.loaders.formats.igp.overlay import Overlay
 from underlay.loaders.formats.igp.records import RECORD, SOURCE_PREFIX, Row, Stored, forget, is_ours
 from underlay.loaders.formats.igp.state import State
