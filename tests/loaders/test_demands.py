@@ -62,6 +62,7 @@ def ring(empty, ring_tables):
         ("demands.csv", "source,target,demand\nA,B,2\nB,C,0.5\n"),
         ("demands.csv", "From,To,Bandwidth\nA,B,2G\nB,C,500 Mb/s\n"),
         ("march.csv", "From;To;Peak (Gbit/s)\nAachen;Bonn;2\nb;c;0,5\nTotal;;2,5\n"),
+        ("traffic.csv", "From,To,95% of peak (Mbps)\nA,B,2000\nB,C,500\n"),
         ("export.csv", "src,dst,bps\nA,B,2000000000\nB,C,5e8\n"),
         ("traffic.csv", "Busy hour in Mbps\n\nIngress,Egress,Traffic\nA,B,2000\nB,C,500\n"),
         ("traffic.csv", "from,to,value,unit\nA,B,2,Gbps\nB,C,500,Mbps\n"),
@@ -69,6 +70,17 @@ def ring(empty, ring_tables):
         ("traffic.csv", ",A,B,C\nA,,2,0\nB,0,-,0.5\nC,0,0,x\n"),
         ("march.csv", "Mbps,A,B,C,Total\nA,-,2000,0,2000\nB,0,-,500,500\nC,0,0,-,0\nTotal,0,2000,500,2500\n"),
         ("matrix.csv", "To \\ From;A;B;C\nA;;0;0\nB;2;;0\nC;0;0,5;\n"),
+        ("tm.csv", ",Source\nDestination,A,B,C\nA,,0,0\nB,2,,0\nC,0,0.5,\n"),
+        ("tm.csv", ",,From\n,,A,B,C\nTo,A,,0,0\n,B,2,,0\n,C,0,0.5,\n"),
+        ("tm.csv", "src,A,B,C\ndst,,,\nA,,0,0\nB,2,,0\nC,0,0.5,\n"),
+        ("tm.csv", "dst,A,B,C\nsrc,,,\nA,,2,0\nB,0,,0.5\nC,0,0,\n"),
+        ("tm.csv", "Rows are destinations,,,\n,A,B,C\nA,,0,0\nB,2,,0\nC,0,0.5,\n"),
+        ("tm.csv", "From rows to columns,,,\n,A,B,C\nA,,2,0\nB,0,,0.5\nC,0,0,\n"),
+        ("tm.csv", ",A,B,C\nA,,2000,0\nB,0,,500\nC,0,0,\n\nUnit: Mbps\n"),
+        ("traffic.csv", "From,To,Traffic\nA,B,2000\nB,C,500\n\nAll figures in Mbps\n"),
+        ("traffic.csv", "Traffic on the 100 Gbps backbone (Mbps)\nFrom,To,Traffic\nA,B,2000\nB,C,500\n"),
+        ("traffic.csv", "A,Z,A-Z (Mbps),Z-A (Gbps)\nA,B,2000,\nC,B,0,0.5\n"),
+        ("traffic.csv", "From,To,Traffic (Mbps),Reverse traffic\nB,A,0,2000\nB,C,500,0\n"),
         ("tm.csv", '"A","B","C"\n"A",0,2,0\n"B",0,0,0.5\n"C",0,0,0\n'),
         ("tm.csv", "Traffic in Mb/s\n,,To\n,,C,B,A\nFrom,A,0,2000,\n,B,500,,0\n,C,,0,0\n\n,Measured in March\n"),
     ],
@@ -85,6 +97,36 @@ def test_lists_and_matrices_give_the_same_demands(ring, name, text):
 def test_half_a_matrix_holds_both_ways(ring, text):
     assert ring.load("traffic.csv", text).traffic == {"AB": 1, "BA": 1, "AC": 2, "CA": 2, "BC": 3, "CB": 3}
     assert "same traffic each way" in ring.said
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,z,gbps,Direction\nA,B,1,both\nB,C,2,one way\n",
+        "id,a,z,gbps,Bidirectional\nT1,A,B,1,yes\nT2,B,C,2,no\n",
+        "a,z,gbps,Reverse Mbps\nA,B,1,1000\nB,C,2,\n",
+    ],
+)
+def test_a_row_of_a_list_may_hold_both_ways_and_is_not_doubled_by_an_export(ring, text):
+    assert ring.load("demands.csv", text).traffic == {"AB": 1, "BA": 1, "BC": 2}
+    export(ring.tables, ring.folder / "out")
+    assert Inventory(ring.folder).read(ring.folder / "out").traffic == ring.traffic
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("march.csv", "Link capacity (Gbps),A,B\nA,,100\nB,100,\n"),
+        ("capacity.csv", "Gbps,Bonn,Celle\nBonn,,100\nCelle,100,\n"),
+        ("matrix.csv", "km,Bonn,Celle\nBonn,,280\nCelle,280,\n"),
+        ("march.csv", "From,To,Capacity (Gbps),Load (Gbps)\nA,B,100,40\n"),
+    ],
+)
+def test_capacities_distances_and_link_loads_are_no_demands(ring, name, text):
+    (ring.folder / "plan").mkdir()
+    written(ring.folder / "plan" / name, text)
+    assert not ring.load("plan/nodes.csv", "id\nA\n").read(ring.folder / "plan").traffic
+    assert name in ring.said
 
 
 def test_a_matrix_need_not_be_square(ring):
@@ -126,6 +168,14 @@ def test_what_is_skipped_or_assumed_is_said(ring):
         ("demands.csv", "id,a,z,gbps\nT1,A,B,lots\n", "not a number"),
         ("demands.csv", "from,to\nA,B\n", "no column for a demand's rate"),
         ("demands.csv", "a,z,May Mbps,June Mbps\nA,B,1,2\n", "both mean gbps"),
+        ("demands.csv", "a,z,Traffic (MB/s)\nA,B,1\n", "in bytes a second"),
+        ("demands.csv", "a,z,Traffic\nA,B,1 GBps\n", "in bytes a second"),
+        ("totals.csv", "In MB/s\nnode,traffic\nA,1\nB,1\n", "in bytes a second"),
+        ("demands.csv", "a,z,Traffic (GB)\nA,B,1\n", "is a volume"),
+        ("demands.csv", "a,z,Traffic (x1000 Mbps)\nA,B,1\n", "multiple of a unit"),
+        ("traffic.csv", "Share (%),A,B\nA,,60\nB,40,\n", "a share"),
+        ("traffic.csv", "To,A,B\nA,,1\nB,2,\n", "the rows or the columns"),
+        ("totals.csv", "node,gbps\n" + "".join(f"N{n},1\n" for n in range(708)), "708 nodes.*keep the 707 largest"),
         ("traffic.csv", ",A,B\nA,,lots\nB,1,\n", r"row 2.*not a number"),
         ("traffic.csv", ",A,B\nA,,1\nB,1,\n,1,\n", "row of the matrix that has no name"),
         ("traffic.csv", "node,gbps\nA,1\nB,1\nA,2\n", "has a total in row 2 too"),
@@ -150,6 +200,11 @@ def test_a_fault_is_named_once(ring, name, text, cause):
 def test_services_stay_services(ring, name, text):
     assert [service.id for service in ring.load(name, text).network.services] == ["S1"]
     assert not ring.traffic
+
+
+def test_the_option_for_the_unit_is_not_taken_for_bits_if_it_says_bytes(ring):
+    with pytest.raises(InputError, match="in bytes a second"):
+        ring.load("demands.csv", "a,z,traffic\nA,B,1\n", demand_unit="MB/s")
 
 
 def test_services_can_be_asked_for_as_traffic(ring):
@@ -275,3 +330,26 @@ def test_rfc_8346_gives_each_directions_metric(empty):
     }
     [fiber] = empty.load("net.json", {"ietf-network:networks": {"network": [network]}}).network.fibers
     assert (fiber.a, fiber.metric, fiber.metric_reverse) == ("A", 5, 7)
+
+
+@pytest.mark.parametrize(
+    ("bandwidth", "gbps"),
+    [
+        ({"generic": "0x1.2a05f2p+30"}, 10),
+        ({"generic": "125000000"}, 1),
+        ({"ietf-eth-te-topology:eth-bandwidth": "2500000"}, 2.5),
+        ({"generic": "0,2,3,1"}, None),
+        ({"generic": "80"}, None),
+    ],
+)
+def test_rfc_8795_gives_the_capacity(empty, bandwidth, gbps):
+    te = {"te-link-attributes": {"max-link-bandwidth": {"te-bandwidth": bandwidth}}}
+    link = {
+        "link-id": "L",
+        "source": {"source-node": "A"},
+        "destination": {"dest-node": "B"},
+        "ietf-te-topology:te": te,
+    }
+    network = {"network-id": "te", "node": [{"node-id": "A"}, {"node-id": "B"}], "link": [link]}
+    [fiber] = empty.load("net.json", {"ietf-network:networks": {"network": [network]}}).network.fibers
+    assert fiber.capacity_gbps == gbps

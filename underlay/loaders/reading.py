@@ -19,6 +19,7 @@ from underlay.loaders.problems import InputError, Problem
 from underlay.loaders.roles import role_of
 from underlay.loaders.schema import SOURCE, TABLES
 from underlay.loaders.source import MAX_UNZIPPED_BYTES, ReadOptions, Source, is_litter
+from underlay.loaders.tabular.demands.units import refuse_other_units
 from underlay.loaders.tabular.mapping import LEFT_OUT
 from underlay.loaders.tabular.reader import TableReader
 from underlay.loaders.tabular.vocabulary import rate_in
@@ -47,6 +48,7 @@ def read(sources: Sequence[str | Path], options: ReadOptions = _DEFAULTS) -> Dat
         raise InputError(
             Problem("is no way to load demands", value=options.demands, mend="use services, traffic or gravity")
         )
+    refuse_other_units("--demand-unit", [options.demand_unit or ""], [], [])
     if options.demand_unit is not None and not rate_in(options.demand_unit):
         raise InputError(
             Problem("is not a unit of traffic", value=options.demand_unit, mend="use bps, kbps, Mbps, Gbps or Tbps")

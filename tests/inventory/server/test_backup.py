@@ -26,6 +26,9 @@ def saved(own_server, first_start, tmp_path_factory):
         patch.setenv("UNDERLAY_HOME", str(own_server.home))
         cli = Cli("saved")
         cli.load_case("three-layers")
+        demands = tmp_path_factory.mktemp("demands") / "demands.csv"
+        demands.write_text("a,z,gbps\nR-N1,R-N3,4\n")
+        cli.json("load", demands)
         cli.json("audit", "--fail-on", "never")
         ask(OWN_DATA)
         assert ask("MATCH (:Run)-[:FOUND]->(f) SET f.accepted_reason = 'known' RETURN f.id")
@@ -39,12 +42,13 @@ def saved(own_server, first_start, tmp_path_factory):
 
 def test_a_restore_gives_back_the_same_graph_but_only_when_forced(server, saved, underlay, refusal):
     path, graph = saved
-    ask("MATCH (n:Ticket|Service) DETACH DELETE n WITH count(*) AS gone CREATE (:Later)")
+    ask("MATCH (n:Ticket|Service|Demand) DETACH DELETE n WITH count(*) AS gone CREATE (:Later)")
     changed, status, password = whole_graph(), server.status(), server.password()
     assert "--force" in refusal("db", "restore", path, status=2)
     assert (whole_graph(), server.status()) == (changed, status)
     assert underlay.json("db", "restore", path, "--force")["networks"] == ["saved"]
     assert whole_graph() == graph != changed
+    assert len(ask("MATCH (d:Demand {gbps: 4}) RETURN d.id")) == 1
     assert (server.status().uri, server.password()) == (status.uri, password)
 
 

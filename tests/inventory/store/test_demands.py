@@ -1,6 +1,8 @@
 import pytest
 
+from tests.loaders.formats.maps.drawn import line, saved, site
 from tests.small_networks import THREE_WAYS
+from underlay import ogm
 from underlay.analytics.network import Demand
 from underlay.inventory.connection import connect
 from underlay.inventory.conversion import network_from_rows, rows_from_network
@@ -60,3 +62,27 @@ def test_text_that_format_1_stored_under_the_new_names_survives(cli, store, name
     assert "'gold' of LS" in " ".join(cli.json("load", tmp_path)["warnings"])
     stored = cypher("MATCH (l:Lightpath {network: $network}) RETURN l.metric AS metric ORDER BY l.id")
     assert [row["metric"] for row in stored] == [None, "10", "gold"]
+
+
+def test_demands_at_joined_sites_reach_history_py2neo_and_an_export(cli, store, name, tmp_path):
+    x = saved(tmp_path / "x.json", site("HQ", 16, 1), site("DC", 16.1, 1), line("X", (16, 1), (16.1, 1)))
+    south = line("Y", (16.0002, 1), (16.05, 0.9), (16.1002, 1))
+    y = saved(tmp_path / "y.json", site("A", 16.0002, 1), site("Z", 16.1002, 1), south)
+    sheet = tmp_path / "demands.csv"
+    (tmp_path / "fibers.csv").write_text("id,capacity_gbps\nX,8\nY,8\n")
+    cli.run("load", x)
+    for gbps in (2, 6):
+        sheet.write_text(f"a,z,gbps\nA,Z,{gbps}\nHQ,DC,4\n")
+        cli.run("load", y, sheet, tmp_path / "fibers.csv", "--join")
+        links = cli.json("traffic", "--no-minutes")["links"]
+        assert [(link["load_gbps"], link["worst_load_gbps"]) for link in links.values()] == [
+            (gbps / 2 + 2, gbps + 4)
+        ] * 2
+        cli.run("audit", "--fail-on", "never")
+    new = cli.json("history", "compare")["findings"]["new"]
+    assert sorted(finding["id"] for finding in new) == ["overload:fiber:X:down", "overload:fiber:Y:down"]
+    demand = ogm.Demand.find(ogm.repository(), name, "A..Z")
+    assert (demand.a, demand.z, demand.gbps) == ("A", "Z", 6)
+    before = demands(store, name)
+    cli.run("export", tmp_path / "out.xlsx")
+    assert cli.json("load", tmp_path / "out.xlsx", "--replace")["changes"] == {} and demands(store, name) == before

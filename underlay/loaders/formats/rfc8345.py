@@ -163,6 +163,7 @@ class _Topology:
 
     def _cells(self, link: Link) -> dict[str, Any]:
         arc = link[0]
+        capacities = list(filter(None, (fields.capacity_gbps(each.fields) for each in link)))
         return {
             FILE: self._origins[arc.key[0]],
             "id": self._references[arc.key].partition(":")[2],
@@ -173,6 +174,7 @@ class _Topology:
             "link_type": text(arc.fields.get("link-type")),
             "clfi": text(arc.fields.get("clfi")),
             **dict(zip(("metric", "metric_reverse"), (fields.metric(each.fields) for each in link), strict=False)),
+            **({"capacity_gbps": min(capacities)} if capacities else {}),
         }
 
     def _status(self, link: Link) -> str | None:

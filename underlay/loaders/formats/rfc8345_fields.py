@@ -1,5 +1,6 @@
-"""What the TE (RFC 8795) and OpenROADM augmentations say of a node or a link: its state, its SRLGs and its length."""
+"""What the TE (RFC 8795) and OpenROADM augmentations say of a node or a link: its state, SRLGs, length and capacity."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -19,6 +20,10 @@ PASSED_OVER = {
     "eqpt-srg-id": "a circuit pack fails only with its node",
 }
 """Fields that bear on what is joined or shared and are not read, with what holds instead."""
+
+_BANDWIDTH = re.compile(r"\d{1,20}(\.\d+)?|0x[\da-f]{1,16}(\.[\da-f]*)?(p\+?\d{0,2}\d)?")
+_SLOWEST_LINK = 64_000
+"""In bit/s."""
 
 _STATE_PATHS = (
     ("administrative-state",),
@@ -85,6 +90,19 @@ def metric(link: Record) -> str | None:
     """What the IGP routes by: RFC 8346's first metric, or TE's copy of it. A TE metric steers only tunnels."""
     given = inside(link, "l3-link-attributes", "metric1"), inside(link, "te", "te-link-attributes", "te-igp-metric")
     return next(filter(None, map(text, given)), None)
+
+
+def capacity_gbps(link: Record) -> float | None:
+    """TE's maximum bandwidth: Ethernet's in kbit/s, or RFC 8776's one number in bytes a second.
+
+    OTN and WDM put lists or counts of channels in the same field, and those give no rate.
+    """
+    bandwidth = inside(link, "te", "te-link-attributes", "max-link-bandwidth", "te-bandwidth")
+    for field, bits in (("eth-bandwidth", 1000), ("generic", 8)):
+        if _BANDWIDTH.fullmatch(given := (text(inside(bandwidth, field)) or "").lower()):
+            rate = (float.fromhex(given) if "x" in given else float(given)) * bits
+            return float(f"{rate / 1e9:.6g}") if rate >= _SLOWEST_LINK else None
+    return None
 
 
 def length_km(link: Record, what: str) -> float | None:

@@ -155,6 +155,8 @@ _RATE = {
 _RATE |= dict.fromkeys(("ge", "gbe", "gig", "gigs", "gige", "gigabit", "gigabits"), 1.0)
 _RATE |= dict.fromkeys(("meg", "megs", "megabit", "megabits"), 1e-3)
 _RATE |= dict.fromkeys(("bps", "bits", "bitps", "bitsec", "bitspersecond"), 1e-9)
+_LINK_SPEED = re.compile(r"(?<![\w./-])(?:1|2\.5|10|25|40|[1248]00)[ -](?:[mg]b|gig)\S*", re.IGNORECASE)
+"""`Traffic on the 100 Gbps backbone` names no unit."""
 _POWER = {"kw": 1e-3, "mw": 1, "gw": 1e3}
 _SHARE = {"percent": 0.01, "pct": 0.01}
 _TIME = {"h": 1, "hr": 1, "hrs": 1, "hour": 1, "hours": 1, "min": 1 / 60, "minutes": 1 / 60, "d": 24, "day": 24}
@@ -183,7 +185,7 @@ def squeezed(text: str) -> str:
 
 def rate_in(text: str) -> float | None:
     """In Gbit/s, the unit that a title or a heading names anywhere, as `Peak Mb/s in March` does."""
-    parts = words(text[:200])
+    parts = words(_LINK_SPEED.sub(" ", text[:200]))
     runs = ("".join(parts[at : at + size]) for at in range(len(parts)) for size in (2, 1))
     return next((_RATE[run] for run in runs if run in _RATE and len(run) > 2 and "b" in run), None)
 

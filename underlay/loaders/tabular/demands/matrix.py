@@ -8,16 +8,16 @@ from typing import Any
 from underlay.loaders.checks.cells import as_text
 from underlay.loaders.dataset import Dataset
 from underlay.loaders.names import is_not_known
-from underlay.loaders.problems import Problem
+from underlay.loaders.problems import InputError, Problem
+from underlay.loaders.tabular.demands.directions import FROM, TO, is_transposed
 from underlay.loaders.tabular.demands.sheet import Cell, TrafficSheet, is_total
 from underlay.loaders.tabular.headings import SEARCHED_ROWS, Grid
 from underlay.loaders.tabular.vocabulary import rate_in, words
 from underlay.loaders.wording import counted, listed
 
 _SIDE_COLUMNS = 3
-_FROM, _TO = r"(from|source|src|origin|ingress)s?", r"(to|destination|dest|dst|target|egress)s?"
 _REMARKS = re.compile(r"(note|comment|remark)s?", re.IGNORECASE)
-_TRANSPOSED = re.compile(rf"\b{_TO}\b.*\b{_FROM}\b")
+_OTHER_FIGURES = re.compile(r"\b(capacit(y|ies)|(distance|metric|cost|delay|speed)s?|latenc(y|ies)|rtt|km|miles|ms)\b")
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,11 @@ def read_matrix(sheet: TrafficSheet, list_header: int | None = None, *, oblong: 
     stated = frame and sheet.stated_unit(frame.row, frame.corner)
     if not frame or not (sheet.named or stated or sheet.options.demands == "traffic"):
         return None
+    if not sheet.sheet.told and _is_of_other_figures([frame.corner, sheet.sheet.name, *sheet.titles(frame.row)]):
+        return None
     log = Dataset()
     sources, cells, positions = _cells(sheet, frame, log)
+    sheet.check_unit(frame.row, frame.corner, {cell for *_, cell in cells})
     rates = sheet.rates(cells, stated or None, log)
     found = list(zip(sources, cells, rates, positions, strict=True))
     demands = [(row, a, z, rate) for a, (row, z, _), rate, _ in found if rate is not None]
@@ -55,9 +58,26 @@ def read_matrix(sheet: TrafficSheet, list_header: int | None = None, *, oblong: 
     if _is_half(demands, offsets):
         demands += [(row, z, a, rate) for row, a, z, rate in demands if a != z]
         return sheet.as_demands(demands, "from half a matrix, with the same traffic each way", log)
-    if _TRANSPOSED.search(" ".join(words(frame.corner))):
+    if _is_transposed(sheet, frame):
         return sheet.as_demands([(row, z, a, rate) for row, a, z, rate in demands], "from each column to each row", log)
     return sheet.as_demands(demands, "from each row to each column", log)
+
+
+def _is_of_other_figures(captions: list[str]) -> bool:
+    """The first caption that speaks of either decides."""
+    for said in (" ".join(words(caption[:200])) for caption in captions):
+        if re.search("traffic|demand", said) or _OTHER_FIGURES.search(said):
+            return not re.search("traffic|demand", said)
+    return False
+
+
+def _is_transposed(sheet: TrafficSheet, frame: _Frame) -> bool:
+    beside = [_text(row, at) for row in sheet.rows[frame.row + 1 :] for at in range(frame.side + 1)]
+    transposed = is_transposed(frame.corner, sheet.titles(frame.row), beside)
+    if transposed is None:
+        cause, mend = "may head the rows or the columns", "write From \\ To if each row is a source, or else To \\ From"
+        raise InputError(Problem(cause, sheet.sheet.place, frame.row + 1, value=frame.corner, mend=mend))
+    return transposed
 
 
 def _find_frame(rows: Grid, searched: int, may_be_oblong: bool) -> _Frame | None:
@@ -80,7 +100,7 @@ def _find_frame(rows: Grid, searched: int, may_be_oblong: bool) -> _Frame | None
 
 def _is_corner(text: str) -> bool:
     said = " ".join(words(text))
-    return not said or bool(rate_in(text) or (re.search(rf"\b{_FROM}\b", said) and re.search(rf"\b{_TO}\b", said)))
+    return not said or bool(rate_in(text) or (re.search(rf"\b{FROM}\b", said) and re.search(rf"\b{TO}\b", said)))
 
 
 def _cells(sheet: TrafficSheet, frame: _Frame, log: Dataset) -> tuple[list[str], list[Cell], list[int]]:

@@ -15,6 +15,7 @@ from underlay.loaders.problems import Problem
 from underlay.loaders.schema import BY_ENDS
 from underlay.loaders.source import ReadOptions
 from underlay.loaders.tabular.choice import Sheet
+from underlay.loaders.tabular.demands.units import refuse_other_units
 from underlay.loaders.tabular.headings import Grid
 from underlay.loaders.tabular.mapping import HouseNames
 from underlay.loaders.tabular.numbers import NumberError, decimal_mark, number
@@ -22,6 +23,7 @@ from underlay.loaders.tabular.vocabulary import rate_in, squeezed
 
 _TRAFFIC = re.compile(r"demand|traffic|^(tm|flows?|matrix|totals)\d*$")
 _TOTAL = re.compile(r"(grand|row|col|column)?(total|sum|σ)s?(in|out|sent|received|ingress|egress|[kmgt]b\w*s)*")  # noqa: RUF001
+_FOOTNOTES = 5
 UNSTATED = "its traffic has no stated unit, and is read as Gbit/s; name another with --demand-unit"
 
 Cell = tuple[int, str, Any]
@@ -54,9 +56,20 @@ class TrafficSheet:
         return self.named or not self.sheet.tables
 
     def stated_unit(self, header_row: int, *headings: str) -> float | None:
-        """From the headings, a title above them, or the sheet's name."""
-        titles = [as_text(cell) or "" for row in self.rows[:header_row] for cell in row]
-        return next(filter(None, map(rate_in, (*headings, *reversed(titles), self.sheet.name))), None)
+        """From the headings, a title above them, a footnote, or the sheet's name."""
+        return next(filter(None, map(rate_in, (*headings, *self._captions(header_row), self.sheet.name))), None)
+
+    def titles(self, header_row: int) -> list[str]:
+        return [text for row in self.rows[:header_row] for cell in row if (text := as_text(cell))]
+
+    def _captions(self, header_row: int) -> list[str]:
+        footnotes = filter(None, map(unit_footnote, self.rows[header_row + 1 :][-_FOOTNOTES:]))
+        return [*reversed(self.titles(header_row)), *footnotes]
+
+    def check_unit(self, header_row: int, heading: str, cells: Iterable[Any]) -> None:
+        worded = [cell for cell in cells if type(cell) is str and cell[-1:].isalpha()]
+        captions = [] if rate_in(heading) else self._captions(header_row)
+        refuse_other_units(self.sheet.place, [heading], captions, worded)
 
     def unit(self, stated: float | None, cells: Iterable[Any], log: Dataset) -> float:
         """For the cells that name none themselves."""
@@ -93,6 +106,12 @@ class TrafficSheet:
         log.account.append(Entry("used", f"as demands, {how}", self.sheet.place))
         log.notes.insert(0, f"{self.sheet.place}: read as demands, {how}")
         return log
+
+
+def unit_footnote(row: Sequence[Any]) -> str | None:
+    """The text of a row that says only `All figures in Mbps` or the like."""
+    texts = [text for cell in row if (text := as_text(cell))]
+    return texts[0] if len(texts) == 1 and not texts[0][0].isdigit() and rate_in(texts[0]) else None
 
 
 def _is_bare(text: str) -> bool:

@@ -1,6 +1,7 @@
 """Each node's total traffic, in a sheet of its own or beside the nodes, spread into demands by the gravity model."""
 
 import re
+from math import isqrt
 
 from underlay.loaders.account import Entry
 from underlay.loaders.checks.cells import as_text
@@ -43,6 +44,7 @@ def read_totals(sheet: TrafficSheet, *, alone: bool) -> Dataset | None:
             cause = f"{listed([repr(table.cells[each]) for each in (at, *others)])} each give a node's traffic"
             raise InputError(Problem(cause, table.place, table.row + 1, mend="leave all but one out in a mapping file"))
         cells = [(number, table.cells[at], row[at]) for number, _, row in body]
+        sheet.check_unit(table.row, table.cells[at], [cell for *_, cell in cells])
         rates = sheet.rates(cells, sheet.stated_unit(table.row, table.cells[at]), log)
         totals[field] = [rate or 0.0 for rate in rates]
         if blank := [node for (_, node, _), rate in zip(body, rates, strict=True) if rate is None]:
@@ -86,7 +88,8 @@ def _one_field(table: Headed) -> str:
 def _check_nodes(nodes: list[tuple[int, str]], table: Headed, key: int, log: Dataset) -> None:
     if len(nodes) * (len(nodes) - 1) > MOST_DEMANDS:
         cause = f"has totals for {len(nodes):,} nodes, which would make more than {MOST_DEMANDS:,} demands"
-        raise InputError(Problem(cause, table.place, mend="give totals only for the nodes that matter most"))
+        mend = f"keep the {isqrt(MOST_DEMANDS)} largest at most, and add an access router's total to its hub's"
+        raise InputError(Problem(cause, table.place, mend=mend))
     if len(nodes) < 2 and not log.problems:
         raise InputError(Problem("has traffic for fewer than two nodes", table.place, mend="fill in the totals"))
     first: dict[str, int] = {}
