@@ -238,6 +238,12 @@ def test_ingress_and_egress_may_head_totals(ring, header):
     assert ring.load("traffic.csv", f"{header}\n0,4,A,4\n1,0,B,1\n3,0,C,3\n").traffic == {"AB": 1, "AC": 3}
 
 
+@pytest.mark.parametrize("key", ["id", "Node"])
+def test_a_sheet_of_nodes_with_nothing_but_totals_still_makes_the_nodes(empty, key):
+    totals = f"{key},Ingress (Gbps),Egress (Gbps)\nA,1,2\nB,2,1\n"
+    assert empty.load("nodes.csv", totals, demands="gravity").traffic == {"AB": 1, "BA": 2}
+
+
 def test_totals_that_no_matrix_meets_are_named(ring):
     ring.load("totals.csv", "node,gbps\nA,10\nB,1\nC,1\n")
     assert "no matrix meets" in ring.said

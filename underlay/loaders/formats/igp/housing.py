@@ -30,6 +30,6 @@ class Housing:
     def routers_at(self, row: Row, link: Link | None) -> dict[str, str]:
         """A lightpath's `a` and `z` as routers. One that is no adjacency gets the first router of its site."""
         if link is None:
-            return {end: self._first_in.get(row[end], row[end]) for end in "az"}
+            return {end: self._first_in.get(row[end], str(row[end])) for end in "az"}
         forward = row["a"] in self._around[link.a] and row["z"] in self._around[link.z]
         return {"a": link.a, "z": link.z} if forward else {"a": link.z, "z": link.a}

@@ -29,6 +29,8 @@ def read_totals(sheet: TrafficSheet, *, alone: bool) -> Dataset | None:
     asked = sheet.options.demands == "gravity"
     if not (sheet.named or (asked and (not sheet.sheet.tables or "nodes" in sheet.sheet.tables))):
         return None
+    if alone and sheet.sheet.tables and not (sheet.named or re.search("total|traffic", squeezed(sheet.sheet.name))):
+        return None  # it also makes the nodes
     table = _find(sheet)
     if not table or (alone and not sheet.named and sum(map(len, table.columns.values())) < sum(map(bool, table.cells))):
         return None
