@@ -235,6 +235,8 @@ def _show_coefficients(result: FailurePolynomial) -> None:
     else:
         rows, header = [[_count(count)] for count in result.coefficients], ["failing sets"]
     table(("failures", *header), [[size, *row] for size, row in enumerate(rows[:COEFFICIENTS_SHOWN])])
+    if result.two_variable_intervals:
+        say("Some of these counts are estimates from samples; --json gives their intervals.")
     if len(rows) > COEFFICIENTS_SHOWN or result.two_variable_coefficients:
         say("--json lists every coefficient.")
 

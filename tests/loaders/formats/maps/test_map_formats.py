@@ -108,7 +108,7 @@ def test_a_gis_file_never_opens_another_file_that_it_names(tmp_path):
 
 def test_a_gis_file_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyogrio", None)
-    assert "underlay[gis]" in refusal(written(tmp_path / "routes.shp", ""))
+    assert "pip install pyogrio" in refusal(written(tmp_path / "routes.shp", ""))
 
 
 @pytest.mark.parametrize("separator", ",;\t")

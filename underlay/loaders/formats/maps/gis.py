@@ -61,7 +61,7 @@ def _add_dataset(drawing: Drawing, name: str, files: list[Source], scratch: Path
     try:
         import pyogrio
     except ImportError:
-        raise Malformed("is a GIS file, which needs pyogrio; install it with: pip install 'underlay[gis]'") from None
+        raise Malformed("is a GIS file, which needs pyogrio; install it with: pip install pyogrio") from None
     stem, encoding = PurePosixPath(name.replace("\\", "/")).stem, None
     if name.lower().endswith(".gdb"):
         path = _copy_geodatabase(files, scratch)
