@@ -90,11 +90,11 @@ class Highlight {
       for (const row of rows) this.links(inventory.at([row[0]]), colour, least + (3 * gain(row)) / most);
     }
     for (const layer of above) layer.bringToFront();
-    for (const [number, , load] of over.rows.slice(0, MOST_OUTLINES)) {
+    for (const [rank, [number, , load]] of over.rows.slice(0, MOST_OUTLINES).entries()) {
       const line = inventory.map.shapes[number][0];
       const middle = L.latLngBounds([Math.floor, Math.ceil].map((round) => line[round((line.length - 1) / 2)])).getCenter();
       const icon = L.divIcon({ className: "fullness", iconSize: [0, 0], html: el("span", {}, percent(shareOf(inventory.things[number], load))) });
-      this.group.addLayer(L.marker(middle, { icon, pane: "labels", zIndexOffset: 1000, interactive: false, keyboard: false }));
+      this.group.addLayer(L.marker(middle, { icon, pane: "labels", zIndexOffset: 1000 * (MOST_OUTLINES - rank), interactive: false, keyboard: false }));
     }
     byId("legend").append(...[larger.length && [COLOURS.gain, larger.length < gains.count ? "Gains most traffic" : "Gains traffic"], over.count && [COLOURS.over, "Overfilled"]].filter(Boolean).map(legendRow));
   }
