@@ -7,11 +7,13 @@ import pytest
 
 from tests import probability_oracle, traffic_oracle
 from tests.random_networks import powered_network, random_network
+from tests.traffic_networks import BUSY
 from tests.traffic_oracle import compiled, with_demands
 from underlay.analytics.budget import Budget
 from underlay.analytics.failure.assumptions import MINUTES_A_YEAR
 from underlay.analytics.failure.model import RISK_KINDS
 from underlay.analytics.traffic.minutes import how_often
+from underlay.analytics.traffic.sweep import sweep
 
 LIMIT = 0.9
 
@@ -85,3 +87,27 @@ def test_a_failed_thing_is_down_all_year():
 def test_a_link_that_all_traffic_cannot_fill_is_proven_never_over():
     found = how_often(case(2)[0], limit=1000, states=1, samples=10)
     assert found.any_over.upper == 0 < found.lost.upper
+
+
+def test_a_link_that_one_cut_overfills_has_its_minutes_though_no_sample_meets_the_cut():
+    traffic = compiled(BUSY)
+    link, truth = traffic.model.index["lightpath:LN"], how_often(traffic)
+    blind, found = (how_often(traffic, states=1, samples=0, swept=swept) for swept in (None, sweep(traffic)))
+    assert blind.over[link].value == 0
+    assert found.over[link].value == pytest.approx(truth.over[link].value, rel=0.02)
+    assert found.any_over.value == pytest.approx(truth.any_over.value, rel=0.02)
+    assert found.over[link][1:] == blind.over[link][1:]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_single_risks_keep_an_estimate_within_its_interval(seed):
+    traffic, _ = case(seed)
+    found = how_often(traffic, limit=LIMIT, states=6, samples=20, swept=sweep(traffic, limit=LIMIT))
+    assert all(one.low <= one.value <= one.high for one in figures(traffic, found).values())
+
+
+def test_a_cut_that_an_srlg_seldom_makes_counts_as_seldom():
+    members = tuple(row._replace(probability=0.1) for row in BUSY.risk_members)
+    traffic = compiled(replace(BUSY, risk_members=members))
+    found = how_often(traffic, states=1, samples=0, swept=sweep(traffic))
+    assert found.over[traffic.model.index["lightpath:LM"]].value == pytest.approx(0.01 * 0.1**2 * MINUTES_A_YEAR)

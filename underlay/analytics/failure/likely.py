@@ -55,6 +55,11 @@ class Likely:
         for risk, coins in self._coins.items():
             yield from map(frozenset, [(risk,), *((risk, coin) for coin in coins), (risk, *coins)])
 
+    def at_its_worst(self, risk: int) -> float:
+        """The probability that it occurs with all its uncertain members; 0 if it does not count."""
+        events = (risk, *self._coins[risk]) if risk in self._coins else ()
+        return math.prod(self._events.probability[event] for event in events) if events else 0.0
+
     @property
     def left(self) -> float:
         return math.fsum(-branch.minus_probability for branch in self.open)

@@ -3,6 +3,7 @@
 The likeliest states are worked out one by one, which proves a lower bound; the probability of all other states added
 to it is an upper bound. Those others are then sampled, which gives the estimate and a narrower interval. In a large
 network many things are down at any moment, so that no state is likely, and the samples are all that there is.
+They seldom meet any one risk, so a figure that few of them bear on is raised to the time that its single causes last.
 """
 
 import math
@@ -22,12 +23,15 @@ from underlay.analytics.failure.likely import Branch, Combination, Likely
 from underlay.analytics.layer_reliability.intervals import DEFAULT_ACCURACY, share_interval
 from underlay.analytics.traffic.arcs import Ints
 from underlay.analytics.traffic.carried import STATES_AT_ONCE, Carried
-from underlay.analytics.traffic.loads import Traffic
+from underlay.analytics.traffic.loads import SLACK_GBPS, Traffic
+from underlay.analytics.traffic.sweep import Sweep
 
 STATES = 10_000
 SAMPLES = 2_000
 _NEGLIGIBLE = 1e-7
 """A state with less than this share of the probability that is left to the samples is left to them too."""
+_FEW_HITS = 10
+"""From this many on, the samples say more than the single risks, which ignore what else is down."""
 _THINGS_A_CHUNK = 1000
 """Down in all its states together. A chunk is not cut short, so it must not take long."""
 
@@ -75,12 +79,15 @@ def how_often(
     *,
     states: int = STATES,
     samples: int = SAMPLES,
+    among: Collection[int] | None = None,
+    swept: Sweep | None = None,
 ) -> HowOften:
     """With independent events, while the `failed` things stay down, from at most so many `states` and `samples`.
 
-    It repeats for one seed unless time runs out, which widens the bounds and the intervals.
+    It repeats for one seed unless time runs out, which widens the bounds and the intervals. It looks at all links, or
+    those `among` the given ones. `swept` is the sweep of the same state and limit, which betters the estimates.
     """
-    trial = _Trial(traffic, failed, limit)
+    trial = _Trial(traffic, failed, limit, among)
     likely = trial.likely
     listed = sorted(islice(likely.with_nothing(), max(1, states)), key=lambda each: -each[1])
     least = _NEGLIGIBLE * likely.left
@@ -91,11 +98,15 @@ def how_often(
     left = min(1.0, math.fsum(-branch.minus_probability for branch in rest))
     hits, drawn = trial.run(islice(_draws(likely, rest, budget.seed), samples if rest else 0), budget)
     interval = cache(lambda count: share_interval(count, drawn, DEFAULT_ACCURACY.delta))
+    singly = trial.by_single_risks(swept) if swept and rest else np.zeros(len(proven))
 
     def minutes(at: int) -> Minutes:
         count, known = round(hits[at]), float(proven[at])
         shares = (count / max(1, drawn), 0.0, 1.0, *interval(count)) if trial.possible[at] else (0.0,) * 5
-        return Minutes(*(min(1.0, known + left * share) * MINUTES_A_YEAR for share in shares))
+        found = Minutes(*(min(1.0, known + left * share) * MINUTES_A_YEAR for share in shares))
+        # A further failure can relieve a link, so the single risks prove nothing and leave the bounds as they are.
+        floor = min(float(singly[at]) * MINUTES_A_YEAR, found.high) if count < _FEW_HITS else 0.0
+        return found._replace(value=max(found.value, floor))
 
     *links, any_over, lost, no_path = map(minutes, range(len(proven) - 1))
     return HowOften(
@@ -129,19 +140,34 @@ class _Task(NamedTuple):
 class _Trial:
     """Tries combinations of events. Its figures are one for each of the `links`, and then those of `_figures`."""
 
-    def __init__(self, traffic: Traffic, failed: Collection[int], limit: float) -> None:
+    def __init__(self, traffic: Traffic, failed: Collection[int], limit: float, among: Collection[int] | None) -> None:
         model, carried, allowed = traffic.model, traffic.carried, traffic.allowed(limit)
+        if among is not None:
+            allowed[~np.isin(np.arange(len(allowed)) >> 1, list(among))] = np.inf
         self._model, self._struck, self._needed = model, model.struck(failed), frozenset(carried.needs())
         bearing = model.inputs(self._needed)
         if not model.grid_things.isdisjoint(bearing):
             bearing |= model.grid_inputs
         self.likely = Likely(model, independent(model), bearing - self._struck)
-        self.links = np.flatnonzero(traffic.capacity < np.inf)
+        self.links = np.flatnonzero(allowed[::2] < np.inf)
         arcs = np.flatnonzero(allowed < np.inf)
         self._task = _Task(carried, arcs, (allowed - carried.load())[arcs])
         can_fill = (carried.ceiling() > allowed).reshape(-1, 2)[self.links].max(axis=1)
         self.possible = [*can_fill, can_fill.any(), *[carried.gbps.any()] * 2]
         """By figure, False where it is 0 in every state."""
+
+    def by_single_risks(self, swept: Sweep) -> Floats:
+        """By figure, the probability that some risk occurs which brings it about alone."""
+        spared, before = np.ones(len(self.links) + 3), swept.state.lost
+        place = np.full(len(swept.worst), -1)
+        place[self.links] = np.arange(len(self.links))
+        for effect in swept.effects:
+            absent, over = math.prod(1 - self.likely.at_its_worst(risk) for risk in effect.risks), effect.over.links
+            over = place[over][place[over] >= 0]
+            lost, no_path = effect.lost.gbps - before.gbps, effect.lost.no_path_gbps - before.no_path_gbps
+            spared[over] *= absent  # once for a link that is over both ways
+            spared[-3:][[len(over) > 0, lost > SLACK_GBPS, no_path > SLACK_GBPS]] *= absent
+        return 1 - spared
 
     def run(self, weighted: Iterable[tuple[Combination, float]], budget: Budget) -> tuple[Floats, int]:
         """The figures' weighted sums over the first so many combinations, and how many. A few are always tried."""

@@ -42,7 +42,7 @@ class LinkLoad:
 
     @property
     def minutes_are_rough(self) -> bool:
-        """Few samples can put the estimate at 0 for a link that one fiber cut overfills."""
+        """Few samples bear on any one link."""
         low, high = self.minutes_over_interval or (0.0, 0.0)
         return high - low > max(1.0, self.minutes_over_per_year or 0.0)
 

@@ -42,7 +42,7 @@ class Study:
         return self.sweep
 
     def count_minutes(self, budget: Budget) -> None:
-        self._often = how_often(self._traffic, self._failed, self._limit, budget)
+        self._often = how_often(self._traffic, self._failed, self._limit, budget, among=self._keys, swept=self.sweep)
 
     def answer(self, demands: Sequence[int] = (), *, changed: bool = False) -> result.Loads:
         """With the paths of the demands at these positions, and all links or only the `changed` ones."""

@@ -51,7 +51,8 @@ def _link_row(result: Loads, key: str, link: LinkLoad) -> dict[str, object]:
         return None if value is None else percent(value, result.utilisation_limit)
 
     change = max(link.change_gbps, link.reverse_change_gbps, key=abs)
-    rough = " to ".join(f"{minutes:,.0f}" for minutes in link.minutes_over_interval or ())
+    low, high = link.minutes_over_interval or (0.0, 0.0)
+    rough = f"{link.minutes_over_per_year or 0:,.0f} ({low:,.0f} to {high:,.0f})"
     return {
         "link": key,
         "ends": f"{link.a} to {link.z}",
