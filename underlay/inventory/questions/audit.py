@@ -132,6 +132,7 @@ def run_audit(
         summary,
         figures=element_figures(checking, found, job.state.revision) if whole else {},
         more=findings_writer(findings, found.resolved, whole=whole),
+        all_loads=whole and not (found.traffic and found.traffic.cut_short),
         probabilities=True,
     )
     if report is not None:

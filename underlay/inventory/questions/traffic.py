@@ -77,7 +77,8 @@ def traffic(
     every_risk = model.kinds == set(RISK_KINDS) and options.cascade and result.swept and not result.cut_short
     whole = every_risk and not (failed or changed) and options.layer is None
     figures = link_figures(result, job.state.revision, planning_figures) if whole else {}
-    return job.finish(result, run_summary(result), figures=figures, probabilities=result.how_often is not None)
+    timed = result.how_often is not None
+    return job.finish(result, run_summary(result), figures=figures, all_loads=whole, probabilities=timed)
 
 
 def _several(texts: Sequence[str] | None) -> Sequence[str]:

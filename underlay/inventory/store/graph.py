@@ -37,7 +37,7 @@ ROUTE_TYPES = {"lightpaths": "RIDES", "services": "USES"}
 RELATIONSHIP_TYPES = {"risk_members": "AFFECTS", "supplies": "SUPPLIES"}
 LOADED_TYPES = ["ENDS_AT", "HOUSED_IN", *ROUTE_TYPES.values(), *RELATIONSHIP_TYPES.values()]
 
-_TRAFFIC_FIGURES = {
+TRAFFIC_FIGURES = {
     "minutes_over_per_year",
     "needed_capacity_gbps",
     "normal_load_gbps",
@@ -50,7 +50,7 @@ _TRAFFIC_FIGURES = {
     "worst_utilisation",
 }
 FIGURES_SINCE_FORMAT_2 = {
-    *_TRAFFIC_FIGURES,
+    *TRAFFIC_FIGURES,
     "buses_lost",
     "doubts",
     "end_risks",

@@ -10,6 +10,7 @@ from underlay.inventory.settings import kept_runs
 from underlay.inventory.store.change import link_steps
 from underlay.inventory.store.database import Statements
 from underlay.inventory.store.graph import ELEMENT_LABELS, FIGURES, LABELS, Links, Properties
+from underlay.inventory.store.loads import drop_stale_loads
 from underlay.inventory.store.networks import NetworkState, Store, require_unchanged
 from underlay.inventory.store.staging import run_step
 
@@ -31,6 +32,8 @@ class Results:
     routes: Sequence[ProposedRoute] = ()
     more: Callable[[Statements, str], None] | None = None
     """Further writing in the same transaction, given the Run's id."""
+    all_loads: bool = False
+    """Whether `figures` has the loads of every link that has any, so that those of earlier revisions go."""
 
 
 def write_results(store: Store, state: NetworkState, command: str, options: Mapping[str, Any], results: Results) -> str:
@@ -50,6 +53,8 @@ def write_results(store: Store, state: NetworkState, command: str, options: Mapp
     def write(statements: Statements) -> None:
         require_unchanged(statements, state)
         statements.run("results.run", run=run, properties=properties)
+        if results.all_loads:
+            drop_stale_loads(statements, state.revision, results.figures)
         for kind, rows in results.figures.items():
             labels = {"Label": LABELS[kind]}
             if kind in ELEMENT_LABELS and rows:
