@@ -176,3 +176,21 @@ def test_an_estimate_of_no_minutes_from_few_samples_is_not_stored():
     link = replace(studied(BUSY).links["LM"], minutes_over_per_year=0.0)
     for most, stored in ((0.2, 0.0), (900.0, None)):
         assert planning_figures(replace(link, minutes_over_interval=(0.0, most)))["minutes_over_per_year"] == stored
+
+
+def test_the_minutes_a_year_are_those_of_the_layer_that_is_asked_for():
+    roomy = with_links(**{key: {"capacity_gbps": 400} for key in ("LN", "LS", "LM")})
+    exposure = Exposure(FailureModel(replace(roomy, fibers=tuple(f._replace(capacity_gbps=1) for f in BUSY.fibers))))
+    for layer, over in (("ip", False), ("fiber", True), (None, True)):
+        study = Study(Listing(Traffic(exposure), Checking(exposure)), layer=layer)
+        study.try_each_risk(UNLIMITED)
+        study.count_minutes(UNLIMITED)
+        assert (study.answer().how_often.any_link_over.minutes_per_year > 0) is over
+
+
+def test_a_capacity_of_0_is_told_in_words_and_hides_no_other_link():
+    loads = studied(with_links(LM={"capacity_gbps": 0}))
+    assert (
+        "LM carries traffic with a capacity of 0; of the rest, the fullest link, LN, reaches 130%" in verdict(loads)[1]
+    )
+    assert "LM" in loads.links_over and "null in JSON" in loads.notes[-1]

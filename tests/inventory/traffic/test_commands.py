@@ -1,13 +1,17 @@
 """The commands that know traffic."""
 
+import re
 from dataclasses import replace
 
 import pytest
 
 import underlay
-from tests.small_networks import THREE_WAYS
+from tests.small_networks import THREE_WAYS, with_rows
 from tests.traffic_networks import BUSY, with_links
+from underlay.analytics.budget import UNLIMITED, Budget
+from underlay.analytics.network import Demand, Fiber
 from underlay.inventory.conversion import rows_from_network
+from underlay.inventory.traffic.study import Study
 
 AUDIT = ("audit", "--fail-on", "never")
 
@@ -135,3 +139,45 @@ def test_a_comparison_has_the_loads_before_and_after(cli, put, store, name):
     assert answer["links"]["LS"]["worst_load_gbps"] == {"before": 120, "after": 60}
     assert (answer["before"]["max_utilisation"], answer["after"]["max_utilisation"]) == (0.7, 1)
     assert "120 to 60" in cli.run("network", "compare", name, f"{name}-b").stdout
+
+
+def test_a_comparison_that_runs_out_of_time_claims_nothing_of_failures(cli, put, store, name, monkeypatch):
+    put(BUSY)
+    store.revise(f"{name}-b", lambda _: rows_from_network(with_links(LM={"capacity_gbps": 400}, LS={"metric": 2})))
+    whole = cli.json("network", "compare", name, f"{name}-b")
+    assert "overload:group:D4" in str(whole["findings"]) and "worst_utilisation" in whole["links"]["LM"]
+    # Only the second network's sweep gets no time, which would pass for a cure of every overload.
+    budgets, try_each_risk = iter([UNLIMITED, Budget(deadline=0)] * 2), Study.try_each_risk
+    monkeypatch.setattr(Study, "try_each_risk", lambda study, _: try_each_risk(study, next(budgets)))
+    hurried = cli.json("network", "compare", name, f"{name}-b")
+    assert not hurried["exact"] and not any(key.startswith("worst") for one in hurried["links"].values() for key in one)
+    assert set(re.findall(r"overload:[\w:]+", str(hurried["findings"]))) == {"overload:lightpath:LN"}
+    assert "and at least 130% at worst" in cli.run("network", "compare", name, f"{name}-b").stdout
+
+
+def test_maintenance_tells_a_fiber_from_the_lightpath_of_its_id(cli, put, tmp_path):
+    put(with_rows(with_links(LM={"route": ("fiber:LM",)}), fibers=[Fiber("LM", "A", "Z", capacity_gbps=10)]))
+    file = tmp_path / "windows.csv"
+    file.write_text("ref,start,end\nD4,2027-03-01T00:00Z,2027-03-01T04:00Z\n")
+    (interval,) = cli.json("maintenance", file)["intervals"]
+    assert {one["lightpath"]: one["capacity_gbps"] for one in interval["overloads"]} == {"fiber:LM": 10, "LM": 40}
+
+
+def test_an_audit_leaves_no_figures_of_an_earlier_revision_on_the_links(cli, put, cypher):
+    def figures():
+        rows = cypher("MATCH (n:Lightpath|Fiber {network: $network}) RETURN n.id AS id, properties(n) AS all")
+        loads = ((row["id"], row["all"].get("worst_load_gbps"), row["all"].get("needed_capacity_gbps")) for row in rows)
+        return {key: (worst, needed) for key, worst, needed in loads if key in ("LM", "AM") and worst is not None}
+
+    put(with_rows(BUSY, demands=[Demand("T3", "A", "M", 5.0, "fiber")]))
+    cli.json("traffic", "--no-minutes")
+    cli.json(*AUDIT)
+    assert figures() == {"LM": (130, 130), "AM": (135, 135)}
+    put(replace(BUSY, demands=(Demand("T1", "RA", "RZ", 500.0),)))
+    cli.json(*AUDIT, "--time-limit", "0")
+    assert figures() == {"LM": (130, 130), "AM": (135, 135)}
+    cli.json(*AUDIT)
+    assert figures() == {"LM": (510, None)}
+    put(replace(BUSY, demands=()))
+    cli.json(*AUDIT)
+    assert figures() == {}

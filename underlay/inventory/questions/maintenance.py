@@ -161,7 +161,7 @@ def _worked_out(job: Job, windows: Sequence[Window], named: Sequence[Named], zon
                 services_in_doubt=_ids(job, outage.in_doubt),
                 nodes_cut_off=tuple(sorted(map(model.id, outage.nodes_cut_off))),
                 overloads=tuple(
-                    Overloaded(model.id(link), load, float(listing.traffic.capacity[link]))
+                    Overloaded(listing.keys[link], load, float(listing.traffic.capacity[link]))
                     for link, load in outage.overloaded.items()
                 ),
                 further_failures=_further(job, outage),

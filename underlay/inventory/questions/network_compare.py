@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import closing
 from dataclasses import astuple, dataclass, field
 from typing import TYPE_CHECKING, Annotated
@@ -51,6 +52,8 @@ class Side:
     lost_gbps: float | None = None
     worst_lost_gbps: float | None = None
     """These four are None where there are no demands."""
+    risks_untried: int = 0
+    """If time ran out before the traffic was tried under every risk, its worst figures are lower bounds."""
 
 
 @dataclass(frozen=True)
@@ -94,11 +97,14 @@ def _show(result: Comparison, *, everything: Everything = False) -> None:
 
 
 def _traffic_words(side: Side) -> str:
-    lost = f"{gbps(side.lost_gbps or 0)} Gb/s is lost, and {gbps(side.worst_lost_gbps or 0)} at worst"
+    least = "at least " if side.risks_untried else ""
+    lost = f"{gbps(side.lost_gbps or 0)} Gb/s is lost, and {least}{gbps(side.worst_lost_gbps or 0)} at worst"
     if side.max_utilisation is None or side.worst_utilisation is None:
         return f"no link has a capacity; {lost}"
+    if math.isinf(side.worst_utilisation):
+        return f"a link with a capacity of 0 can get traffic; {lost}"
     now, worst = percent(side.max_utilisation), percent(side.worst_utilisation)
-    return f"the fullest link is at {now}, and {worst} at worst; {lost}"
+    return f"the fullest link is at {now}, and {least}{worst} at worst; {lost}"
 
 
 def _both_sides(change: Changed) -> tuple[str, str]:
@@ -166,7 +172,8 @@ def _audited(comparing: Job, network: str) -> Answer[Audit]:
 
 def _side(answer: Answer[Audit]) -> Side:
     downtime = sum((service.downtime_minutes_per_year or 0.0 for service in answer.result.services.values()), 0.0)
-    traffic = picked(answer.result.traffic, *_TRAFFIC_KEYS) if answer.result.traffic else {}
+    loads = answer.result.traffic
+    traffic = {**picked(loads, *_TRAFFIC_KEYS), "risks_untried": loads.risks - loads.risks_tried} if loads else {}
     return Side(answer.network, answer.revision, len(answer.result.findings), downtime, **traffic)
 
 

@@ -1,5 +1,7 @@
 """What an answer about traffic assumes."""
 
+import math
+
 from underlay.analytics.traffic.loads import Traffic
 from underlay.analytics.traffic.topology import row_of
 from underlay.inventory.traffic.result import Loads
@@ -33,6 +35,11 @@ def answer_notes(traffic: Traffic, loads: Loads) -> list[str]:
     notes = []
     if loads.links_without_capacity:
         notes.append(f"Links with no capacity ({loads.links_without_capacity:,}) are in no utilisation or overload.")
+    if math.inf in (loads.max_utilisation, loads.worst_utilisation):
+        notes.append(
+            "A link with a capacity of 0 is over it with any load, and its utilisation is infinite (null in JSON). "
+            "Leave a capacity blank where it is not known."
+        )
     if count := len(traffic.unknown_links):
         notes.append(
             f"Traffic may take links whose route is not fully known ({count:,}). A link with no route is tried as "

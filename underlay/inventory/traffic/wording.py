@@ -1,5 +1,6 @@
 """The traffic's figures in words, for the terminal and the findings alike."""
 
+import math
 from collections.abc import Mapping
 
 from underlay.inventory.traffic.result import Frequency, LinkLoad, Loads, Yearly
@@ -17,6 +18,8 @@ def precise(value: float) -> str:
 
 def percent(share: float, limit: float = 1.0) -> str:
     """With more digits where rounding would hide on which side of the limit it is."""
+    if math.isinf(share):
+        return "no room"
     return f"{share:,.2%}" if 1e-9 < abs(share - limit) < 0.005 else f"{share:,.0%}"
 
 
@@ -95,6 +98,11 @@ def _minutes(yearly: Yearly) -> str:
 def _fullest(loads: Loads, shares: Mapping[str, float | None], peaks: Mapping[str, float], verb: str) -> str:
     if rated := {key: share for key, share in shares.items() if share is not None}:
         key = max(rated, key=rated.__getitem__)
+        if math.isinf(rated[key]):
+            # Such a link would hide how full all the others are.
+            others = {other: share for other, share in rated.items() if math.isfinite(share)}
+            none = f"{key} carries traffic with a capacity of 0"
+            return f"{none}; of the rest, {_fullest(loads, others, peaks, verb)}" if others else none
         return f"the fullest link, {key}, {verb} {percent(rated[key], loads.utilisation_limit)}"
     if not peaks:
         return "no link carries traffic"

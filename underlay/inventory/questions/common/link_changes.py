@@ -39,7 +39,8 @@ def link_changes(before: Loads | None, after: Loads | None) -> dict[str, dict[st
 def show_link_changes(links: Mapping[str, Mapping[str, Changed]], before: str, after: str, most: int | None) -> None:
     def words(key: str, change: Changed | None) -> str | None:
         number = percent if key == "worst_utilisation" else gbps
-        return change and " to ".join("none" if one is None else number(one) for one in (change.before, change.after))
+        sides = (change.before, change.after) if change else ()
+        return " to ".join("none" if one is None else number(one) for one in sides) or None
 
     rows = [(link, *(words(key, links[link].get(key)) for key in _COLUMNS.values())) for link in list(links)[:most]]
     if rows:
