@@ -6,6 +6,25 @@ from typing import Literal
 
 from underlay.inventory.severity import Severity
 
+FindingKind = Literal[
+    "shared-risk",
+    "pair-shared-risk",
+    "out-of-service",
+    "split",
+    "missed-target",
+    "shared-feed",
+    "grid-overload",
+    "no-path",
+    "overload",
+    "doubt",
+    "pair-unverified",
+    "single-feed",
+    "in-pieces",
+    "unknown-route",
+    "unrouted-service",
+    "unprotected",
+]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Finding:

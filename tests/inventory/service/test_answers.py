@@ -30,6 +30,7 @@ def test_questions_take_the_methods_parameters_and_give_the_commands_json(api, c
     (tmp_path / "w.csv").write_text(WINDOWS)
     for path, body, words in [
         ("impact", {"references": ["group:D4", "P1"]}, ["group:D4", "P1"]),
+        ("impact", {"references": "D4"}, ["D4"]),
         ("route/disjoint", {"a": "A", "z": "Z", "layer": "fiber"}, ["A", "Z", "--layer", "fiber"]),
         ("route/check", {"a": "RA", "z": "RZ", "routes": [["LN"], "LS"]}, ["RA", "RZ", "--path", "LN", "--path", "LS"]),
         ("cut", {"risks": ["fiber"]}, ["--risks", "fiber"]),
@@ -90,6 +91,14 @@ def test_findings_are_paged_filtered_accepted_and_counted(served, api, cli, put,
     assert found(severity="high") == cli.json("findings", "list", "--severity", "high")["findings"]
     for wanted in ({"about": "group:D4", "kind": "shared-risk"}, {"text": "RISK:group:d4"}):
         assert [finding["id"] for finding in found(**wanted)] == [duct]
+    for bare, ref in [("D4", "group:D4"), ("S1", "service:S1"), ("Router A", "node:RA")]:
+        assert found(about=bare) == [one for one in everything if ref in one["about"] + one["caused_by"]]
+    for wanted, words in [
+        ("about=d4", "did you mean group:D4"),
+        ("kind=shared_risk", "'shared-risk'"),
+        ("about=D4&about=AN", "more than once"),
+    ]:
+        assert words in api.get(f"findings?{wanted}").json()["error"]
 
     families = text_string_to_metric_families(served.client().get("/metrics").text)
     samples = [sample for family in families for sample in family.samples if sample.labels.get("network") == name]
@@ -99,6 +108,10 @@ def test_findings_are_paged_filtered_accepted_and_counted(served, api, cli, put,
 
     assert api.post("findings/reopen", json={"ids": [duct]}).status_code == 200
     assert found(status="accepted") == []
+
+    put(ONE_DUCT)  # which has no S2
+    assert api.get("findings").json()["stale"]
+    assert "unprotected" in [finding["kind"] for finding in found(about="service:S2")]
 
 
 def test_accepting_a_doubt_shows_in_the_next_answer(api, cli, tmp_path):
@@ -128,6 +141,10 @@ def test_named_queries_and_networks(served, api, cli, put, store, name):
     [
         ("impact", '{"references": ["D5"]}', 422, "no fiber, node"),
         ("impact", '{"reference": ["D4"]}', 422, "did you mean references"),
+        ("impact", '{"zzz": 1}', 422, "cascade and workers"),
+        ("impact", "", 422, "at least one entry in references"),
+        ("impact", '{"references": []}', 422, "at least one entry in references"),
+        ("impact", '{"references": ["D4"], "references": ["AN"]}', 422, "'references' is given more than once"),
         ("impact", '{"references": {"D4": 1}}', 422, "no JSON object"),
         ("impact", '{"references": ["\\ud800"]}', 400, "not valid JSON"),
         ("impact", '{"seed": 1e999}', 400, "not valid JSON"),

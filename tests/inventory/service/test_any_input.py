@@ -21,6 +21,7 @@ def test_values_at_the_edges_beside_ones_that_work(served, api, put, name):
     """A tester that knows only the schema seldom gets past the names of the nodes."""
     route = {"name": "a.geojson", "text": line([8, 50], [8.002, 50])}
     working = {"a": "RA", "z": "RZ", "routes": ["LN", "LS"], "before": name, "after": name, "radius_km": 5}
+    working |= {"references": ["D4"]}
     working |= {"first": route, "second": route, "file": {"name": "w.csv", "text": WINDOWS}, "time_limit": 0.2}
     draw, faults = random.Random(0), []
     for question in all_questions().values():

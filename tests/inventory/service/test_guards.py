@@ -35,7 +35,9 @@ def test_only_these_parameters_are_withheld():
 def test_no_question_takes_a_path_or_lets_a_reader_change_anything(offer):
     file = {"name": "a", "text": ""}
     needed = offer.schema()["required"]
-    least = {name: file if (one := offer.parameters[name]).is_file else one.type(1) for name in needed}
+    least = {
+        name: file if (one := offer.parameters[name]).is_file else 1 if one.type is float else "1" for name in needed
+    }
     assert offer.arguments(json.dumps(least).encode(), may_change=False)["write"] is False
     for name, one in offer.question.accepted.items():
         body = json.dumps({**least, name: one.type is bool or "some/text"}).encode()

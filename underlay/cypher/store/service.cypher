@@ -1,7 +1,7 @@
 // @findings
 MATCH (f:Finding {network: $network})
 WHERE f.id IS NOT NULL AND f.severity IN $severities AND ($kind IS NULL OR f.kind = $kind)
-  AND ($about IS NULL OR $about IN f.about OR $about IN f.caused_by)
+  AND ($about IS NULL OR any(ref IN $about WHERE ref IN f.about OR ref IN f.caused_by))
   AND ($text IS NULL OR toLower(f.id + ' ' + f.message) CONTAINS toLower($text))
 WITH f, f.accepted_reason IS NOT NULL AND coalesce(f.accepted_until > datetime(), true) AS accepted
 WHERE CASE $status
@@ -18,6 +18,11 @@ RETURN size(found) AS total, [f IN found[$offset..$offset + $limit] | f {
   .first_seen, .last_seen, .resolved_at, .accepted_reason, .accepted_until, .accepted_at,
   accepted: f.accepted_reason IS NOT NULL AND coalesce(f.accepted_until > datetime(), true)
 }] AS page
+
+// @is_named
+RETURN EXISTS {
+  MATCH (f:Finding {network: $network}) WHERE f.id IS NOT NULL AND ($ref IN f.about OR $ref IN f.caused_by)
+} AS named
 
 // @last_audit
 MATCH (run:Run {network: $network}) WHERE run.id IS NOT NULL AND run.command = 'audit' AND run.whole

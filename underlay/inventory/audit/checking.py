@@ -16,7 +16,7 @@ from underlay.analytics.verdicts.services import Verdicts
 from underlay.inventory.audit.ground import ground_words, is_made_up
 from underlay.inventory.audit.reuse import Reuse
 from underlay.inventory.audit.routes import route_diversity
-from underlay.inventory.finding import Finding
+from underlay.inventory.finding import Finding, FindingKind
 from underlay.inventory.severity import Severity
 from underlay.loaders.wording import listed
 
@@ -166,7 +166,7 @@ class Checking:
 
     def finding(
         self,
-        kind: str,
+        kind: FindingKind,
         severity: Severity,
         message: str,
         about: Iterable[str],

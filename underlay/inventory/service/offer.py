@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +13,7 @@ from underlay.inventory.parameters import REQUIRED, Parameter
 from underlay.inventory.service import uploads
 from underlay.inventory.service.limits import LARGEST_NUMBER, LONGEST_TEXT, MOST_IN_A_LIST, Limits
 from underlay.inventory.service.replies import Refusal
+from underlay.loaders.wording import listed, nearest
 
 HARMLESS_TEXT = {
     *("a", "z", "references", "fail", "routes", "save_as", "layer", "over", "before", "after", "run"),
@@ -47,14 +49,22 @@ class Offer:
         for name in given.keys() & question.accepted.keys() - self.parameters.keys():
             if given.pop(name) != question.accepted[name].default:
                 raise Refusal(403, f"{name} could name a file or an address, so only the command line takes it")
+        if (unknown := next((name for name in given if name not in self.parameters), None)) is not None:
+            near = nearest(unknown, self.parameters)
+            hint = f"did you mean {near}?" if near else f"it takes {listed(self.parameters, len(self.parameters))}"
+            raise BadArgument(f"{question.name} has no parameter {unknown!r}; {hint}")
         for name, one in self.parameters.items():
-            if name not in given:
-                given |= {name: []} if one.repeated else {}
-            elif not one.is_file:
+            if name in given and not one.is_file:
+                if one.repeated and isinstance(given[name], str):
+                    given[name] = [given[name]]
                 _check_size(given[name], name)
                 value = one.checked(given[name])
                 if not may_change and (value if name == "write" else one.about.changes and value != one.default):
                     raise Refusal(403, f"{name} needs the token that may change things, and this one may only read")
+        # As on the command line. "Nothing is down" is no answer to a caller whose field was left empty.
+        for name, one in self.parameters.items():
+            if one.repeated and not given.get(name):
+                raise BadArgument(f"{question.name} needs at least one entry in {name}")
         given.setdefault("write", may_change)
         given.setdefault("time_limit", self.parameters["time_limit"].default)
         files = {name: one for name, one in self.parameters.items() if one.is_file and given.get(name) is not None}
@@ -65,7 +75,7 @@ class Offer:
         return {
             "type": "object",
             "properties": {name: _schema(one) for name, one in self.parameters.items()},
-            "required": [name for name, one in self.parameters.items() if one.default is REQUIRED and not one.repeated],
+            "required": [name for name, one in self.parameters.items() if one.default is REQUIRED or one.repeated],
             "additionalProperties": False,
         }
 
@@ -83,7 +93,7 @@ def _limited(parameter: Parameter, limits: Limits) -> Parameter:
 def json_object(body: bytes) -> dict[str, Any]:
     """No body counts as an object with nothing in it."""
     try:
-        value = json.loads(body or b"{}")
+        value = json.loads(body or b"{}", object_pairs_hook=once_each)
         json.dumps(value, ensure_ascii=False, allow_nan=False).encode()  # refuses NaN, and half of a surrogate pair
     except (ValueError, RecursionError) as error:
         raise Refusal(400, f"the body is not valid JSON ({str(error)[:200]})") from None
@@ -92,6 +102,15 @@ def json_object(body: bytes) -> dict[str, Any]:
     if any(len(name) > LONGEST_TEXT for name in value):
         raise BadArgument(f"a parameter's name is longer than the limit of {LONGEST_TEXT:,} characters")
     return value
+
+
+def once_each(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """Of a name that is given twice, JSON parsers and FastAPI would drop the first value in silence."""
+    pairs = list(pairs)
+    if len(named := dict(pairs)) < len(pairs):
+        ((name, _),) = Counter(name for name, _ in pairs).most_common(1)
+        raise Refusal(422, f"{name[:200]!r} is given more than once")
+    return named
 
 
 def _check_size(value: Any, name: str, depth: int = 0) -> None:
@@ -123,7 +142,7 @@ def _schema(parameter: Parameter) -> dict[str, Any]:
             schema["minimum"] = -LARGEST_NUMBER if about.least is None else about.least
             schema["maximum"] = min(LARGEST_NUMBER, math.inf if about.most is None else about.most)
     if parameter.repeated:
-        schema = _list_of(schema)
+        schema = {"anyOf": [{**_list_of(schema), "minItems": 1}, {"type": "string", "maxLength": LONGEST_TEXT}]}
     elif parameter.optional:
         schema = {"anyOf": [schema, {"type": "null"}]}
     if parameter.default not in (REQUIRED, None):

@@ -8,11 +8,13 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from underlay import cypher
 from underlay.inventory.errors import BadArgument
+from underlay.inventory.finding import FindingKind
 from underlay.inventory.jobs import findings, query
 from underlay.inventory.options import DEFAULT_TIME_LIMIT
+from underlay.inventory.references import THINGS, OutOfService, UnknownReference
 from underlay.inventory.service.caller import SLASH, Calling, response
 from underlay.inventory.service.limits import LARGEST_NUMBER, LONGEST_TEXT, MOST_IN_A_LIST
-from underlay.inventory.service.offer import json_object
+from underlay.inventory.service.offer import json_object, once_each
 from underlay.inventory.service.replies import Refusal, Reply
 from underlay.inventory.severity import Severity
 from underlay.inventory.snapshot import Snapshots
@@ -37,8 +39,10 @@ class Wanted(Page):
         None, description="New ones count as open. The default is all but the resolved."
     )
     severity: Severity = Field(Severity.LOW, description="At least this severe.")
-    kind: Text | None = Field(None, description="Such as shared-risk.")
-    about: Text | None = Field(None, description="A reference, such as group:D9, that they are about or caused by.")
+    kind: FindingKind | None = None
+    about: Text | None = Field(
+        None, description="What they are about or caused by: a reference such as group:D9, an id or a node's name."
+    )
     text: Text | None = Field(None, description="Found in the id or the message, in either case.")
 
 
@@ -86,14 +90,31 @@ async def network_state(network: str, caller: Calling) -> Response:
 
 
 @router.get("/networks/{network}/findings")
-async def list_findings(network: str, wanted: Annotated[Wanted, Query()], caller: Calling) -> Response:
+async def list_findings(
+    network: str, wanted: Annotated[Wanted, Query()], request: Request, caller: Calling
+) -> Response:
     """A page of the findings as the last audit left them, the worst first."""
-    return await caller.run(_findings, network, wanted, warm=False)
+    once_each(request.query_params.multi_items())
+    return await caller.run(_findings, network, wanted, warm=wanted.about is not None)
+
+
+def _subjects(snapshots: Snapshots, network: str, text: str) -> list[str]:
+    """A name that fits nothing is refused, since an empty list would read as "no risk"."""
+    try:
+        return snapshots.of(network).references.resolve_all(text, (*THINGS, "service", "demand"))
+    except OutOfService as thing:
+        return [thing.ref]
+    except UnknownReference:
+        # Findings also name layers, doubts and things that have since been removed.
+        if snapshots.store.database.read(network, lambda statements: statements.value("service.is_named", ref=text)):
+            return [text]
+        raise
 
 
 def _findings(snapshots: Snapshots, network: str, wanted: Wanted) -> dict[str, Any]:
     asked = wanted.model_dump(mode="json")
     asked["severities"] = [str(each) for each in Severity if each.rank >= wanted.severity.rank]
+    asked["about"] = None if wanted.about is None else _subjects(snapshots, network, wanted.about)
 
     def read(statements: Statements, state: NetworkState) -> dict[str, Any]:
         total, page = statements.run("service.findings", **asked)[0]
