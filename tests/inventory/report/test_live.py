@@ -1,6 +1,7 @@
 """The live page in Chromium, against a real `underlay serve`."""
 
 from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 from urllib.parse import urlencode
 
 import pytest
@@ -136,9 +137,27 @@ def test_a_new_revision_shows_at_once_and_an_old_audit_is_called_old(live, put, 
     page.context.set_offline(True)
     poll(page)
     expect(page.locator("body.outdated #status")).to_contain_text("Not live")
+    assert "No answer" in go(page, "#fail?ref=group:D4").inner_text("#details .verdict")
     page.context.set_offline(False)
     poll(page)
     expect(page.locator("#status")).to_be_empty()
+    expect(page.locator("#details .verdict")).to_contain_text("1 service down")
+
+
+def test_enter_takes_what_was_named_and_never_a_thing_that_only_looks_like_it(live, cli, tmp_path):
+    (tmp_path / "nodes.csv").write_text("id,name\nBER,Berlin\nGRO,\nX,Berliner Tor\nFAR,\n")
+    (tmp_path / "fibers.csv").write_text(
+        "id,a,z,status,Duct\nF1,BER,GRO,,D1\nF2,GRO,X,,D1\nF4,X,BER,offline,\nF40,X,BER,,TBD\n"
+    )
+    (tmp_path / "circuits.csv").write_text("id,a,z,provider\nC1,BER,FAR,Alfa\nC2,BER,FAR,Beta\n")
+    cli.run("load", tmp_path)
+    page, label = live(), "Add a fiber, duct, site, router or feed"
+    for typed, ref in [("ber", "node:BER"), ("Berlin", "node:BER"), ("GRO", "node:GRO"), ("tor", "node:X")]:
+        assert enter(go(page, "#fail"), label, typed).get_by_label(f"Put {ref} back").is_visible()
+    assert "1 doubt about the data" in page.inner_text("#details .caution")
+    assert "fiber:F4 is left out" in enter(page, label, "F4").inner_text("#details")
+    go(page, "#routes?a=node:BER&z=node:FAR")
+    assert page.locator("#details h3:has(.swatch)").all_inner_texts() == ["Working", "Protection"]  # and no "0 km"
 
 
 def test_a_doubt_is_settled_and_a_circuit_is_found_by_the_carriers_id(live, served, cli, tmp_path):
@@ -188,6 +207,11 @@ def test_windows_from_several_sources_are_judged_together(live, served, store, p
     assert (listed(settled(page), "Services down"), listed(page, "may be down too")) == (["S1"], ["HALF"])
     page.click("text=Fail these")
     assert (listed(settled(page), "Services down"), listed(page, "may be down too")) == (["S1"], ["HALF"])
+    go(page, "#maintenance").click("#details .brief:has-text('MW-1, MW-2')")
+    (served.notices / "b.csv").write_text("id,reference,start,end\nMW-2,fiber:SZ,2099-02-06 01:00,2099-02-06 04:00\n")
+    page.clock.set_system_time(datetime.now(UTC) + timedelta(minutes=5))
+    poll(page)
+    expect(page.locator("#details")).to_contain_text("has been changed or cancelled")
     (served.notices / "b.csv").unlink()
     assert "Not read: b.csv" in go(page, "#maintenance").inner_text("#details .caution")
     store.drop(WITH_NOTICES)

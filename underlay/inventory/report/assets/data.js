@@ -20,6 +20,20 @@ function packedLength(row) {
 
 const byName = (a, b) => a.name.length - b.name.length || (a.name < b.name ? -1 : 1); // S2 before S10
 
+// How well a thing that a search found fits what was typed. The site BER must come before every fiBER.
+const FIT = { exact: 0, part: 1, loose: 2 };
+
+function fitter(query) {
+  const typed = searchable(query.trim());
+  const goesOn = /\d$/.test(typed) ? (rest) => /^\d/.test(rest) : () => false; // F4 is not the start of F40, but another fiber
+  const holds = (name) => name.split(typed).slice(1).some((rest) => !goesOn(rest));
+  return (item) => {
+    const [id, name] = (item.spellings ??= [item.ref.slice(item.kind.length + 1), item.name, item.ref, item.title].map(searchable));
+    if (item.spellings.includes(typed) || name === `${id} (${typed})`) return FIT.exact;
+    return holds(id) || holds(name) ? FIT.part : FIT.loose;
+  };
+}
+
 class Inventory {
   constructor(data) {
     Object.assign(this, data);
@@ -62,7 +76,9 @@ class Inventory {
   search(query, test = () => true) {
     const matches = matcher(query);
     const found = [...this.byRef.values()].filter((item) => test(item) && matches((item.text ??= searchable(`${item.ref} ${item.title}`))));
-    return found.sort((a, b) => a.name.length - b.name.length);
+    const fitOf = fitter(query);
+    const fits = new Map(found.map((item) => [item, fitOf(item)]));
+    return found.sort((a, b) => fits.get(a) - fits.get(b) || a.name.length - b.name.length);
   }
 
   ofKind(kind) {

@@ -78,7 +78,7 @@ function moveDetails(inventory, move) {
     verdictBox(over.count || move.lost ? "down" : unsure ? "unknown" : gains.count || standing ? "degraded" : "all",
       "Traffic: ",
       el("b", {}, over.count ? `${counted(over.count, "link")} overfilled` : unsure ? "no link is known to overfill" : gains.count ? "no link overfills" : "no link gains any"),
-      move.lost ? [", ", el("b", {}, `${gbps(move.lost)} lost`), "."] : `, and none is ${inventory.traffic.unknownRoutes ? "known to be " : ""}lost.`,
+      move.lost ? [", ", el("b", {}, `${gbps(move.lost)} lost`), "."] : `, and no demand ${inventory.traffic.unknownRoutes ? "is known to lose" : "loses"} its path.`,
       fullest && [" Of those that gain, ", link(fullest, fullest.name), ` gets fullest, at ${percent(shareOf(fullest, move.fullest[2]))}.`],
       standing && ` ${counted(standing, "link")} that ${standing > 1 ? "were" : "was"} over capacity before ${standing > 1 ? "stay" : "stays"} so.`,
       unrated && ` No capacity is on record for ${counted(unrated, "link")} that ${unrated > 1 ? "gain" : "gains"}.`),

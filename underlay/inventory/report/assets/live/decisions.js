@@ -74,6 +74,8 @@ function doubtGroups({ doubts }) {
   return [...groups.values()].sort((a, b) => a[0].accepted - b[0].accepted);
 }
 
+const openDoubts = (inventory) => doubtGroups(inventory).filter(([first]) => !first.accepted).length;
+
 function doubtsView({ inventory }) {
   const groups = doubtGroups(inventory);
   return [

@@ -4,7 +4,8 @@ const DRAFTS = new Map(); // what was typed outlasts a new revision, which draws
 const MOST_SUGGESTIONS = 8;
 const SLOW_SECONDS = 2;
 
-const sentence = (text) => `${text[0].toUpperCase()}${text.slice(1)}${/[.?!]$/.test(text) ? "" : "."}`;
+// A reference such as fiber:F4 keeps its case.
+const sentence = (text) => `${text.replace(/^\w(?!\w*:\S)/, (first) => first.toUpperCase())}${/[.?!]$/.test(text) ? "" : "."}`;
 const moment = (time) => `${new Date(time).toISOString().slice(0, 16).replace("T", " ")} UTC`;
 const button = (text, onclick) => el("button", { type: "button", onclick }, text);
 const anchor = (href, text) => el("a", { href }, text);
@@ -26,7 +27,13 @@ function field(name, properties) {
   return input;
 }
 
-// A field that offers links as one types. Enter follows the first.
+function suggestions(inventory, text, test, address) {
+  const fitOf = fitter(text);
+  const suggestion = (item) => el("a", { href: address(item), className: fitOf(item) === FIT.loose ? "loose" : "" }, item.title);
+  return inventory.search(text, test).slice(0, MOST_SUGGESTIONS).map(suggestion);
+}
+
+// A field that offers links as one types. Enter follows the first that is more than a loose fit.
 function picker(label, name, value, offers) {
   const [input, box] = [field(name, { type: "search", value }), el("div", { className: "chips" })];
   const key = `${location.hash} ${name}`;
@@ -34,7 +41,7 @@ function picker(label, name, value, offers) {
   input.onfocus = () => input.value === value && input.select();
   box.onclick = () => DRAFTS.delete(key);
   if (input.value !== value) input.oninput();
-  return form(() => box.querySelector("a")?.click(), el("label", {}, label, input), box);
+  return form(() => box.querySelector("a:not(.loose)")?.click(), el("label", {}, label, input), box);
 }
 
 // A box that shows the wait for an answer and then what `render` makes of it, or why there is none.

@@ -2,6 +2,23 @@
 
 const MOST_INTERVALS = 200;
 const MOST_FURTHER = 5;
+const NOTICE_SECONDS = 120; // notices come, and windows open and close, without a new revision
+
+const isRecent = (read) => Date.now() - read?.at < 1000 * NOTICE_SECONDS;
+const isOpen = (interval) => Date.parse(interval.start) <= Date.now();
+const gistOf = (answer) => JSON.stringify([answer.intervals, answer.intervals?.map(isOpen), answer.unknown_circuits, answer.unread, answer.ignored]);
+const justRead = (answer) => ({ answer, at: Date.now(), gist: gistOf(answer) });
+
+// For a page that is left on this view. It is drawn again only if there is news, or no answer.
+async function followNotices(explorer) {
+  const { maintenance: before, leaving: { signal }, session } = explorer;
+  if (pickedView()[0] !== "maintenance" || !before || isRecent(before) || signal.aborted) return;
+  before.at = Date.now();
+  const answer = await session.ask("page/maintenance", undefined, signal).catch(() => null);
+  if (explorer.maintenance !== before) return;
+  explorer.maintenance = answer?.revision === explorer.inventory.revision ? justRead(answer) : null;
+  if (!signal.aborted && explorer.maintenance?.gist !== before.gist) explorer.draw(false);
+}
 
 // In the zone that the service answers in.
 function span({ start, end }) {
@@ -13,7 +30,7 @@ function span({ start, end }) {
 function maintenanceView(explorer, parameters, moveMap) {
   const start = parameters.get("start");
   const render = (answer) => {
-    explorer.maintenance = answer; // going from the list to an interval asks nothing
+    if (explorer.maintenance?.answer !== answer) explorer.maintenance = justRead(answer); // going from the list to an interval asks nothing
     if (!answer.configured) {
       return caution("This service was given no notices for this network, so it does not know what is coming. Its owner can start it with “underlay serve --notices FOLDER”, or with a schedule that has a maintenance step.");
     }
@@ -32,7 +49,7 @@ function maintenanceView(explorer, parameters, moveMap) {
   };
   return [
     start ? [el("a", { className: "close", href: "#maintenance", ariaLabel: "All windows" }, "×"), el("h2", {}, "Maintenance")] : el("h2", {}, "Coming maintenance"),
-    start && explorer.maintenance ? render(explorer.maintenance) : explorer.answer("Reading the notices", "page/maintenance", undefined, render),
+    start && isRecent(explorer.maintenance) ? render(explorer.maintenance.answer) : explorer.answer("Reading the notices", "page/maintenance", undefined, render),
   ];
 }
 
@@ -51,7 +68,7 @@ function harmOf(interval, whole) {
 
 function intervalList(intervals, whole) {
   const row = (interval) => el("a", { className: "brief", href: viewAddress("maintenance", { start: interval.start }) },
-    el("b", {}, span(interval), Date.parse(interval.start) <= Date.now() && " (open now)"),
+    el("b", {}, span(interval), isOpen(interval) && " (open now)"),
     el("span", { className: "badges" }, harmOf(interval, whole)),
     el("small", {}, interval.windows.join(", ")));
   return [

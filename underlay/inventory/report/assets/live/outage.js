@@ -13,9 +13,10 @@ function outageView(explorer, parameters, moveMap) {
     inventory.byRef.has(ref) ? link(inventory.byRef.get(ref)) : anchor(circuitAddress(ref), ref),
     el("a", { href: without(ref), ariaLabel: `Put ${ref} back` }, "×"));
   const offers = (text) => [
-    inventory.search(text, (item) => item.kind !== "service").slice(0, MOST_SUGGESTIONS).map((thing) => anchor(failAddress([...refs, thing.ref]), thing.title)),
+    suggestions(inventory, text, (item) => item.kind !== "service", (thing) => failAddress([...refs, thing.ref])),
     anchor(circuitAddress(text), "Look it up as a circuit's id"),
   ];
+  const doubts = openDoubts(inventory);
   const render = (answer) => {
     const [things, impact] = [inventory.known(answer.failed), impactOf(inventory, answer)];
     highlight.failure(things, impact);
@@ -23,6 +24,7 @@ function outageView(explorer, parameters, moveMap) {
     explorer.networkMap.relabel();
     return [
       failureVerdict(inventory, "Result: ", impact),
+      doubts && caution("More may go down than is on record: ", anchor("#doubts", `${counted(doubts, "doubt")} about the data`), " could hide a shared risk."),
       answer.rounds.length > 1 && caution(`The power grid's cascade runs for ${counted(answer.rounds.length - 1, "round")}.`),
       impactSections(impact, inventory.traffic && explorer.trafficAfter(things)),
       notes("What this assumes", answer.assumptions),

@@ -9,8 +9,8 @@ function routesView(explorer, parameters, moveMap) {
   const ends = inventory.known([asked.a, asked.z]);
   const layer = asked.layer ?? usualLayer(inventory, ends);
   const end = (label, key) => picker(label, key, inventory.byRef.get(asked[key])?.name ?? asked[key] ?? "", (text) => {
-    const found = inventory.search(text, (item) => item.kind === "node").slice(0, MOST_SUGGESTIONS);
-    return found.length ? found.map((node) => anchor(address({ [key]: node.ref }), node.title)) : muted("No site or router has that name.");
+    const found = suggestions(inventory, text, (item) => item.kind === "node", (node) => address({ [key]: node.ref }));
+    return found.length ? found : muted("No site or router has that name.");
   });
   const render = (answer) => {
     if (!answer.found) return [verdictBox("down", `There is no route between them in layer ${answer.layer}.`), notes("What this assumes", answer.assumptions)];
@@ -30,7 +30,7 @@ function routesView(explorer, parameters, moveMap) {
       section("Links in both", links(answer.shared_links), undefined, "down"),
       section("Lightpaths of unknown risk", unknown, undefined, "unknown"),
       routes.map((route, at) => [
-        el("h3", {}, swatch(routeColour(at)), `${routeName(at)}, ${figure(answer.route_lengths_km[at])} km`),
+        el("h3", {}, swatch(routeColour(at)), routeName(at), lengthWords(route, answer.route_lengths_km[at])),
         muted(inventory.known(answer.route_nodes[at].map((id) => `node:${id}`)).map((node) => node.name).join(" › ")),
         chips(route),
       ]),
@@ -50,6 +50,11 @@ function routesView(explorer, parameters, moveMap) {
       el("select", { name: "layer", onchange }, inventory.layers.map((name) => el("option", { value: name, selected: name === layer }, name))))),
     asked.a && asked.z && explorer.answer("Searching for routes", "route/disjoint", { a: asked.a, z: asked.z, layer, write: false }, render),
   ];
+}
+
+// A link with no route on record counts as 0 km.
+function lengthWords(route, km) {
+  return km > 0 && `, ${route.some((one) => one.unknown) ? "at least " : ""}${figure(km)} km`;
 }
 
 // The lowest layer that has links at all these nodes, or else the top one.

@@ -28,7 +28,7 @@ class Session {
   refresh() {
     this.queued ??= Promise.resolve(this.running).then(() => {
       this.queued = null;
-      return (this.running = this.catchUp().then(() => this.warn(null), (error) => this.warnOf(error)));
+      return (this.running = this.catchUp().then(() => this.showLive(), (error) => this.warnOf(error)));
     });
     return this.queued;
   }
@@ -91,6 +91,14 @@ class Session {
   warn(tone, ...words) {
     document.body.classList.toggle("outdated", Boolean(tone));
     fill(byId("status"), tone && verdictBox(tone, words));
+  }
+
+  // What got no answer while the service was away is asked again.
+  showLive() {
+    const wasAway = document.body.classList.contains("outdated");
+    this.warn(null);
+    if (wasAway && byId("details").querySelector(".verdict.failure")) this.explorer.draw(false);
+    followNotices(this.explorer);
   }
 
   warnOf(error) {

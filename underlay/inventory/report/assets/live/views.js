@@ -61,7 +61,7 @@ class LiveExplorer extends Explorer {
       ["routes", "Routes"],
       ["circuit", "Circuit"],
       ["maintenance", "Maintenance"],
-      ["doubts", tally("Doubts", doubtGroups(this.inventory).filter(([first]) => !first.accepted).length)],
+      ["doubts", tally("Doubts", openDoubts(this.inventory))],
     ];
     fill(byId("tabs"), tabs.map(([name, text, href = `#${name}`]) => el("a", { href, ariaCurrent: String(name === current) }, text)));
   }
