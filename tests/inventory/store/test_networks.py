@@ -124,6 +124,17 @@ def test_figures_are_replaced_and_old_runs_expire(store, name, put, cypher, monk
     assert kept == [{"id": "F2"}, {"id": "F3"}]
 
 
+def test_a_stamp_stays_only_on_the_elements_that_have_it_among_their_figures(store, name, put, cypher):
+    put(random_network(1))
+    for revision, fibers in enumerate((["F1", "F2"], ["F2", "F3"], ["F4"])):
+        stamp = {"audit_revision": revision}
+        figures = {"F5": {"services_lost": 1}} | {fiber: {"services_lost": 1, **stamp} for fiber in fibers}
+        results = Results(figures={"fiber": figures, "lightpath": {}}, stamp=stamp)
+        write_results(store, store.state(name), "audit", {}, results)
+        stamped = "MATCH (n {network: $network}) WHERE n.audit_revision >= 0 RETURN n.id AS id, n.audit_revision AS at"
+        assert cypher(f"{stamped} ORDER BY id") == [{"id": fiber, "at": revision} for fiber in fibers]
+
+
 def test_dropping_a_network_leaves_the_others(store, name, put, cypher, cli):
     put(random_network(1))
     store.revise(f"{name}-b", lambda _: rows_from_network(random_network(2)))

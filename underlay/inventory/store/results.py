@@ -3,7 +3,9 @@
 import json
 import uuid
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from underlay.inventory.settings import kept_runs
@@ -34,6 +36,9 @@ class Results:
     """Further writing in the same transaction, given the Run's id."""
     all_loads: bool = False
     """Whether `figures` has the loads of every link that has any, so that those of earlier revisions go."""
+    stamp: Properties = field(default_factory=dict)
+    """Those of the `figures` that nearly every element of a kind gets alike, which one scan sets ten times sooner.
+    An element whose figures lack them loses them."""
 
 
 def write_results(store: Store, state: NetworkState, command: str, options: Mapping[str, Any], results: Results) -> str:
@@ -50,21 +55,33 @@ def write_results(store: Store, state: NetworkState, command: str, options: Mapp
         "figures": sorted(f"{LABELS[kind]}.{name}" for kind in names for name in names[kind]),
     }
 
+    stamps = {
+        kind: {name: value for name, value in results.stamp.items() if name in names[kind]}
+        for kind in names.keys() & ELEMENT_LABELS
+    }
+
+    def changes(kind: str) -> list[list[Any]]:
+        if kind not in ELEMENT_LABELS or not results.figures[kind]:
+            return [list(row) for row in results.figures[kind].items()]
+        compare = partial(_changed_figures, kind, results.figures[kind], names[kind], stamps[kind])
+        return store.database.write(state.name, compare)  # a cluster's readers may lag behind
+
     def write(statements: Statements) -> None:
         require_unchanged(statements, state)
-        statements.run("results.run", run=run, properties=properties)
-        if results.all_loads:
-            drop_stale_loads(statements, state.revision, results.figures)
-        for kind, rows in results.figures.items():
-            labels = {"Label": LABELS[kind]}
-            if kind in ELEMENT_LABELS and rows:
-                changes = _changed_figures(statements, labels, rows, sorted(names[kind]))
-            else:
-                changes = [list(row) for row in rows.items()]
-            statements.each("results.figures", labels, changes)
-        _write_routes(statements, run, results.routes)
-        if results.more:
-            results.more(statements, run)
+        # The commit lock now keeps the stored figures as they are, so they can be compared beside the other writing.
+        with ThreadPoolExecutor(1) as beside:
+            changed = beside.map(changes, results.figures)
+            statements.run("results.run", run=run, properties=properties)
+            if results.all_loads:
+                drop_stale_loads(statements, state.revision, results.figures)
+            _write_routes(statements, run, results.routes)
+            if results.more:
+                results.more(statements, run)
+            for kind, rows in zip(results.figures, changed, strict=True):
+                labels = {"Label": LABELS[kind]}
+                if stamps.get(kind):
+                    statements.run("results.stamp", labels, stamp=stamps[kind])
+                statements.each("results.figures", labels, rows)
         statements.run("results.expire_runs", command=command, keep=keep)
 
     store.database.write(state.name, write)
@@ -72,13 +89,15 @@ def write_results(store: Store, state: NetworkState, command: str, options: Mapp
 
 
 def _changed_figures(
-    statements: Statements, labels: dict[str, str], rows: Mapping[str, Properties], names: list[str]
+    kind: str, rows: Mapping[str, Properties], names: set[str], stamp: Properties, statements: Statements
 ) -> list[list[Any]]:
-    """Each id with those of its figures that the graph does not hold yet. Reading is far cheaper than writing."""
-    changes, blank = [], dict.fromkeys(names)
-    for key, *values in statements.value("pull.elements", labels, keys=["id", *names]):
-        stored = dict(zip(names, values, strict=True))
-        changed = {name: value for name, value in rows.get(key, blank).items() if differs(value, stored[name])}
+    """Each id with those of its figures that the graph lacks once it is stamped. Reading is cheaper than writing."""
+    changes, blank, read = [], dict.fromkeys(names), sorted(names - stamp.keys())
+    for key, *values in statements.value("pull.elements", {"Label": LABELS[kind]}, keys=["id", *read]):
+        stored = dict(zip(read, values, strict=True), **stamp)
+        wanted = rows.get(key, blank)
+        changed = {name: value for name, value in wanted.items() if differs(value, stored[name])}
+        changed |= dict.fromkeys(stamp.keys() - wanted.keys())
         if changed:
             changes.append([key, changed])
     return changes
