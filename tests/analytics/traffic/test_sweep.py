@@ -33,6 +33,21 @@ def assert_close(found, wanted):
     np.testing.assert_allclose(found, wanted, rtol=1e-9, atol=0)
 
 
+def test_leaving_out_the_links_that_cannot_overload_loses_no_overload():
+    overloads = left_out = 0
+    for seed in range(12):
+        traffic = compiled(busy_network(seed))
+        whole, narrow = sweep(traffic), sweep(traffic.where_it_can_overload())
+        assert [(one.risks, list(one.over)) for one in narrow.effects] == [
+            (one.risks, list(one.over)) for one in whole.effects
+        ]
+        over = traffic.utilisation(whole.worst) > 1
+        assert_close(narrow.worst[over], whole.worst[over])
+        overloads += over.sum()
+        left_out += (narrow.worst < whole.worst).sum()
+    assert overloads and left_out
+
+
 @pytest.mark.parametrize("seed", [*range(24), 123, 191])
 def test_a_sweep_is_each_demand_routed_alone_under_each_risk(seed):
     """In the last two, a further failure sheds power and so spares a link that was down."""

@@ -137,7 +137,7 @@ class Things:
 
     def names(self, things: Iterable[int]) -> tuple[str, ...]:
         """The references of a set of things, sorted."""
-        return tuple(sorted(self.refs[thing] for thing in things))
+        return tuple(sorted(map(self.refs.__getitem__, things)))
 
     def sites_of(self, node: int) -> Iterator[int]:
         while node in self.site:

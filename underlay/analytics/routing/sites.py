@@ -71,11 +71,11 @@ def nodes_along(model: FailureModel, a: int, z: int, route: Path) -> list[int]:
     """The nodes that a route passes from `a` to `z`, with both sides of each step."""
     nodes = [a]
     for link in route:
-        # The nearer end is the one that has more sites in common with where we are.
-        near, far = sorted(
-            model.ends[link], key=lambda end: (end != nodes[-1], -len(common_sites(model, end, nodes[-1])))
-        )
-        nodes += [far] if near == nodes[-1] else [near, far]
+        here, ends = nodes[-1], model.ends[link]
+        if here in ends:
+            nodes.append(ends[ends[0] == here])
+        else:  # The nearer end is the one that has more sites in common with where we are.
+            nodes += sorted(ends, key=lambda end: -len(common_sites(model, end, nodes[-1])))
     return nodes if nodes[-1] == z else [*nodes, z]
 
 

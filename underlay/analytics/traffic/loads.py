@@ -1,8 +1,9 @@
 """The load on every link in one state of the network. Load is what is offered, so it may be above the capacity."""
 
 from collections.abc import Collection, Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -68,6 +69,13 @@ class Traffic:
         """Those that may carry load or have a capacity."""
         self.unknown_links = model.unknown_links.intersection(used)
         """Those that traffic may take, and whose risks are not all known."""
+
+    def where_it_can_overload(self) -> Self:
+        """A copy for a quicker search for overloads. Services put no load on the links that nothing can overfill."""
+        narrowed, carried = copy(self), self.carried
+        can_overload = (carried.ceiling() + SLACK_GBPS > self.allowed(1.0)).reshape(-1, 2).any(axis=1)
+        narrowed.carried = replace(carried, services=carried.services.only_on(np.repeat(can_overload, 2)))
+        return narrowed
 
     def state(self, failed: Iterable[int] = (), stopped: Collection[int] = ()) -> State:
         """While these things are down with all that they take, and the services at the `stopped` positions are.

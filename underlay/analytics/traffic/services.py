@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from underlay.analytics.failure.incidence import Floats, incidence, routes_with_ends
@@ -35,6 +36,13 @@ class FixedRoutes:
         kept = ((state @ routes.needs).toarray()[0] == 0) & ~np.isin(routes.owner, list(stopped))
         gone = (self._rank == 0) & ~np.isin(routes.owner, routes.owner[kept])
         return FixedRoutes(routes.only(np.flatnonzero(kept)), self._passes, self.lost + float(routes.gbps[gone].sum()))
+
+    def only_on(self, arcs: NDArray[np.bool_]) -> "FixedRoutes":
+        """With no load on any other arc."""
+        passes = self._passes.copy()
+        passes.data *= arcs[passes.indices]
+        passes.eliminate_zeros()
+        return FixedRoutes(self.routes, passes, self.lost)
 
     def ceiling(self) -> Floats:
         """By arc, the load if every service ran on all its routes."""

@@ -161,7 +161,9 @@ class _Part(NamedTuple):
 
 
 def _sweep_chunk(task: _Task, chunk: Sequence[Scenario]) -> _Part:
-    tally, size = _Tally(task), max(STATES_AT_ONCE, _LOADS_AT_ONCE // len(task.base))
+    # A state moves services on few arcs, and demands on many.
+    least = STATES_AT_ONCE if task.carried.layers else _STATES_A_CHUNK
+    tally, size = _Tally(task), max(least, _LOADS_AT_ONCE // len(task.base))
     for at in range(0, len(chunk), size):
         if task.budget.expired():
             break

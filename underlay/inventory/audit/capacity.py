@@ -51,6 +51,7 @@ def audit_traffic(checking: Checking, budget: Budget) -> TrafficAudit:
         swept = study.try_each_risk(budget)
         loads, causes = study.answer(), study.causes
     else:
+        traffic = traffic.where_it_can_overload()
         swept = sweep(traffic, budget=UNLIMITED)
         causes = by_cause(traffic, swept)
     standing = over_limit(traffic, swept.state.load)
