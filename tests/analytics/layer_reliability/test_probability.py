@@ -38,6 +38,14 @@ def test_exact_methods_agree_with_brute_force(seed, kinds):
             assert fall == pytest.approx(falls.get(model.refs[fiber], 0.0), rel=1e-6, abs=1e-14)
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_reductions_that_end_early_keep_the_probability(seed, monkeypatch):
+    monkeypatch.setattr("underlay.analytics.layer_reliability.reductions.LARGE_SIZE", 0)
+    model = FailureModel(random_network(seed, sites=5, fibers=8, routers=3, lightpaths=5))
+    early, whole = (solve(model, least_gain=gain).failure_probability for gain in (1.0, 0.0))
+    assert early == pytest.approx(whole, rel=1e-9)
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_reductions_and_frontier_agree_with_the_whole_table(seed):
     network = random_network(seed, sites=5, fibers=7, routers=3, lightpaths=4, groups=2)

@@ -36,6 +36,8 @@ class Settings:
     samples: int | None = None
     """For `monte-carlo`: take exactly so many, whatever the accuracy."""
     importance: bool = False
+    least_gain: float = 0.0
+    """The reductions of a large layer end with the first round that takes less than this share off it."""
 
     @property
     def memory(self) -> int:
@@ -89,7 +91,7 @@ def layer_reliability(
     if settings.method == "monte-carlo":
         shrunk = Shrunk(circuit.system(), (), {})
     else:
-        shrunk = shrink(circuit, len(probabilities), budget.share(0.25))
+        shrunk = shrink(circuit, len(probabilities), budget.share(0.25), least_gain=settings.least_gain)
     answer = Solver(shrunk, settings, budget).solve(probabilities, budget)
     if any(doubt := whole.doubt(layer.ends)):
         low, high = doubt.around(answer.low, answer.high)

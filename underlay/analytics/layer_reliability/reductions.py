@@ -11,12 +11,24 @@ from underlay.analytics.failure.walks import closure
 from underlay.analytics.layer_reliability.parts import Join, Part, Shrunk
 from underlay.analytics.layer_reliability.system import LayerCircuit, Wire
 
+LARGE_SIZE = 20_000
+"""A smaller circuit is always shrunk to the end, since that is quick and may allow an exact answer."""
 
-def shrink(circuit: LayerCircuit, events: int, budget: Budget, *, merge: bool = True, never: Wire = NOTHING) -> Shrunk:
+
+def shrink(
+    circuit: LayerCircuit,
+    events: int,
+    budget: Budget,
+    *,
+    merge: bool = True,
+    never: Wire = NOTHING,
+    least_gain: float = 0.0,
+) -> Shrunk:
     """Take out what cannot matter or is fatal by itself and, with `merge`, join events that act as one.
 
     Those are events on the same wires, and series and parallel links that share no cause with anything else. New
-    events are numbered from `events` on. The events in `never` do not occur. It stops early when time is up.
+    events are numbered from `events` on. The events in `never` do not occur. It stops early when time is up,
+    or when a round leaves a large circuit smaller by less than the share `least_gain`.
     """
     shrinker = _Shrinker(LayerCircuit(circuit.links, circuit.gates, circuit.fatal), events)
     shrinker.rewrite(dict.fromkeys(never, NOTHING))
@@ -24,8 +36,12 @@ def shrink(circuit: LayerCircuit, events: int, budget: Budget, *, merge: bool = 
     if merge:
         steps += [shrinker.merge_twins, shrinker.merge_gates]
     steps.append(lambda: shrinker.reduce_graph(merge))
+    size = shrinker.size()
     while any([step() for step in steps if not budget.expired()]):  # noqa: C419 (every step is to run)
-        pass
+        if least_gain:
+            before, size = size, shrinker.size()
+            if size > max(LARGE_SIZE, (1 - least_gain) * before):
+                break
     shrinker.take_out_fatal()
     return Shrunk(shrinker.circuit.system(), tuple(shrinker.fatal), shrinker.parts)
 
@@ -38,6 +54,9 @@ class _Shrinker:
         self.fatal: list[int] = []
         self.parts: dict[int, Part] = {}
         self._first_part = events
+
+    def size(self) -> int:
+        return sum(map(len, self.circuit.wires()))
 
     def join(self, join: Join, events: Iterable[int]) -> Wire:
         def pair(a: int, b: int) -> int:
