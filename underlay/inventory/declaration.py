@@ -37,6 +37,8 @@ class Question:
     """The work splits over processes."""
     database: bool = True
     """False for a question about files alone, whose job has no network."""
+    keeps_most: bool = False
+    """It leaves little garbage in cycles, so its command need not look for any."""
 
     @property
     def method(self) -> str:
@@ -94,6 +96,7 @@ def question(
     fails: Callable[..., bool] | None = None,
     parallel: bool = False,
     database: bool = True,
+    keeps_most: bool = False,
 ) -> Callable[[Callable[..., Answer[Any]]], Question]:
     """Declare the function below as a question. docs/contributing.md has a whole example."""
-    return lambda function: Question(name, function, examples, show, writes, fails, parallel, database)
+    return lambda function: Question(name, function, examples, show, writes, fails, parallel, database, keeps_most)

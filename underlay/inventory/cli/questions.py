@@ -11,6 +11,7 @@ from underlay.inventory.cli.call import Call, command, keyword
 from underlay.inventory.declaration import Question
 from underlay.inventory.options import OPTIONS, WORKER_OPTIONS
 from underlay.inventory.parameters import Parameter, parameters_of
+from underlay.inventory.tuning import keep_until_exit
 
 
 def question_command(question: Question) -> Any:
@@ -23,6 +24,8 @@ def question_command(question: Question) -> Any:
     def ask(call: Call, **given: Any) -> None:
         from underlay.inventory.snapshot import Snapshots
 
+        if question.keeps_most:
+            keep_until_exit()
         # A flag such as --no-write is set to turn its parameter off.
         given |= {one.name: not given[one.name] for one in parameters if one.default is True}
         named = {one.name: one.checked(given.pop(one.name)) for one in for_views}

@@ -69,6 +69,7 @@ def _fails(
     fails=_fails,
     writes="It writes back the findings, and figures on the services, layers and risks.",
     parallel=True,
+    keeps_most=True,
 )
 def audit(
     job: Job,
@@ -131,6 +132,7 @@ def run_audit(
         found,
         summary,
         figures=element_figures(checking, found, job.state.revision) if whole else {},
+        stamp={"audit_revision": job.state.revision},
         more=findings_writer(findings, found.resolved, whole=whole),
         all_loads=whole and not (found.traffic and found.traffic.cut_short),
         probabilities=True,
