@@ -20,8 +20,8 @@ _SECONDS_A_FIGURE = 1.0
 """For a layer's cut and for its reliability; their own commands go further."""
 _LINKS_A_FURTHER_SECOND = 1000
 _LARGE_LAYER_LINKS = 1000
-_LARGE_LAYER_SETTINGS = replace(QUICK_SETTINGS, accuracy=Accuracy(epsilon=0.04), least_gain=0.25)
-"""The whole interval is then narrower than a tenth of the value, with a sixteenth of the samples that 1% takes."""
+_LARGE_LAYER_SETTINGS = replace(QUICK_SETTINGS, accuracy=Accuracy(epsilon=0.048), least_gain=0.25)
+"""The whole interval is then narrower than a tenth of the value, with a twentieth of the samples that 1% takes."""
 
 
 @dataclass(frozen=True)

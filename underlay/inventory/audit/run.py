@@ -59,6 +59,7 @@ def audit_network(checking: Checking, budget: Budget, layer: str | None = None) 
     chosen = [model.layer(name) for name in (model.layer_names if layer is None else [layer])]
     # The other workers take these in the order that they are begun, while this process goes on with the rest.
     bench = Workbench(checking, budget)
+    bench.send_ahead(budget)
     probabilities = cache(layers.begin_probabilities(checking, bench, chosen, budget))
     swept = layers.sweep_layers(checking, chosen, budget)
     sweeps = [one for one, _ in swept]

@@ -24,6 +24,10 @@ class Workbench:
         self.evaluator = AvailabilityEvaluator(self.model, budget, checking.events)
         self._exposure: Exposure | None = checking.exposure
 
+    def send_ahead(self, budget: Budget) -> None:
+        """Let another process start up and unpack this while the first work is still being sorted out."""
+        budget.begin(_unpack, self, [None], long=self.large)
+
     def __getstate__(self) -> dict[str, Any]:
         """A worker finds the risks of the links sooner than it could be told them."""
         return {name: value for name, value in vars(self).items() if name != "mender"} | {"_exposure": None}
@@ -31,3 +35,7 @@ class Workbench:
     @cached_property
     def mender(self) -> Mender:
         return Mender(ServiceLayers(self._exposure or Exposure(self.model)))
+
+
+def _unpack(bench: Workbench, _: None) -> None:
+    """A worker has done so by the time it is called."""
