@@ -7,6 +7,10 @@ UNWIND $rows AS row
 MATCH (n:__Label__ {network: $network, id: row[0]})
 SET n += row[1]
 
+// @stored
+MATCH (n:__Label__ {network: $network}) WHERE n.id IS NOT NULL
+RETURN collect([key IN $keys | n[key]]) AS rows
+
 // @stamp
 MATCH (n:__Label__ {network: $network}) WHERE n.id IS NOT NULL
 SET n += $stamp

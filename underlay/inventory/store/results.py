@@ -93,7 +93,7 @@ def _changed_figures(
 ) -> list[list[Any]]:
     """Each id with those of its figures that the graph lacks once it is stamped. Reading is cheaper than writing."""
     changes, blank, read = [], dict.fromkeys(names), sorted(names - stamp.keys())
-    for key, *values in statements.value("pull.elements", {"Label": LABELS[kind]}, keys=["id", *read]):
+    for key, *values in statements.value("results.stored", {"Label": LABELS[kind]}, keys=["id", *read]):
         stored = dict(zip(read, values, strict=True), **stamp)
         wanted = rows.get(key, blank)
         changed = {name: value for name, value in wanted.items() if differs(value, stored[name])}
