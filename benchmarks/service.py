@@ -139,6 +139,7 @@ def many_during_a_reload(
 
     with connect() as client, ThreadPoolExecutor(CALLERS + 1) as threads:
         truth = dict(ask(client, at) for at in range(len(bodies)))
+        resting = [memory_mb(process)]
         change_one_percent(folder)
         start, callers = time.monotonic(), [threads.submit(call, seed) for seed in range(CALLERS)]
         try:
@@ -153,6 +154,7 @@ def many_during_a_reload(
             caller.result()
         taken = time.monotonic() - start
         truth |= dict(ask(client, at) for at in range(len(bodies)))
+        resting.append(memory_mb(process))
     # What a search had found when its time ran out depends on the load, and not on the revision alone.
     cut_short = {key for key, answers in seen.items() if any(OUT_OF_TIME in each for each in (*answers, truth[key]))}
     mixed = [key for key, answers in seen.items() if key not in cut_short and answers != {truth[key]}]
@@ -167,7 +169,12 @@ def many_during_a_reload(
     figure("errors", str(statuses["error"]), "0", not statuses["error"])
     figure("answers that are not their revision's", f"{len(mixed)}, with {len(cut_short)} cut short", "0", not mixed)
     measured = f"{before:,.0f} MB before the reload, {later:,.0f} MB after it, {max(memory):,.0f} MB at most"
-    figure("memory", measured, "within a fifth", later < 1.2 * before)
+    figure("memory under load", measured, "within a fifth", later < 1.2 * before)
+    # A search that runs to its time limit holds memory of its own, which is no leak.
+    measured = f"{resting[0]:,.0f} MB before the callers came, {resting[1]:,.0f} MB after they left"
+    figure("memory at rest", measured, "within a fifth", resting[1] < 1.2 * resting[0])
+    for at in sorted({at for _, at in cut_short}):
+        print(f"ran to its time limit: {bodies[at]}")
 
 
 def main(nodes: int = 10_000, seconds: int = 60) -> None:
