@@ -9,8 +9,8 @@ from underlay.loaders.formats.igp.adverts import ADDRESS, ip_network
 from underlay.loaders.formats.igp.housing import Housing
 from underlay.loaders.formats.igp.records import Row, is_ours
 from underlay.loaders.formats.igp.topology import Link, take_pairs
+from underlay.loaders.joining.plant import is_active
 from underlay.loaders.schema import ROUTE_SEPARATOR
-from underlay.loaders.status import status_of
 
 LAYER = "ip"
 _PACKETS = re.compile(r"((ip|mpls|igp|l3|layer ?3|packet)[\W_]?)+", re.IGNORECASE)
@@ -103,10 +103,6 @@ def _by_likeness(
 
 def _out_of_service(links: list[Link], rows: list[Row]) -> list[tuple[Link, Row]]:
     return take_pairs(links, rows, lambda link, row: not is_active(row))
-
-
-def is_active(row: Row) -> bool:
-    return status_of(str(row.get("status", ""))) in ("active", None)
 
 
 def _ends(row: Row) -> frozenset[str]:

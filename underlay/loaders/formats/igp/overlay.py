@@ -9,7 +9,7 @@ from underlay.loaders.doubts import Doubt
 from underlay.loaders.formats.igp import folding
 from underlay.loaders.formats.igp.drift import Difference, Drift
 from underlay.loaders.formats.igp.housing import Housing
-from underlay.loaders.formats.igp.link_matching import is_active, match_links, routed_layer
+from underlay.loaders.formats.igp.link_matching import match_links, routed_layer
 from underlay.loaders.formats.igp.matching import match_routers
 from underlay.loaders.formats.igp.records import (
     ADJACENCY,
@@ -26,6 +26,7 @@ from underlay.loaders.formats.igp.records import (
 from underlay.loaders.formats.igp.srlgs import record_srlgs
 from underlay.loaders.formats.igp.state import State
 from underlay.loaders.formats.igp.topology import Link
+from underlay.loaders.joining.plant import is_active
 from underlay.loaders.schema import SOURCE
 from underlay.loaders.wording import listed
 
